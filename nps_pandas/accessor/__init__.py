@@ -1,0 +1,1 @@
+"""The ``.nps`` accessor: each verb written once, for every container."""

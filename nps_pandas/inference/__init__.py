@@ -1,0 +1,1 @@
+"""Tests, differences, trend, shrinkage and sample size, all from the tally."""

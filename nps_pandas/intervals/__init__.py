@@ -1,0 +1,1 @@
+"""The interval estimators: NumPy arrays in and out."""

@@ -1,0 +1,1 @@
+"""Scales, raw values to categories, and finding the rating column."""

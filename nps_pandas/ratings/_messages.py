@@ -1,0 +1,82 @@
+"""What we tell the user about values that are not ratings."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from nps_pandas._errors import RatingError, counted, plain, quote, spell, warn
+from nps_pandas.ratings._reader import Reader, meaning_of
+from nps_pandas.ratings._scale import STANDARD
+
+_SHOWN = 5
+QUALTRICS_HINT = (
+    "This looks like a Qualtrics export whose header rows were read as respondents: "
+    "open it with nps_pandas.read_survey(path)."
+)
+
+
+def is_qualtrics_header(value: object) -> bool:
+    """Whether a cell comes from the third header row of a Qualtrics export."""
+    return isinstance(value, str) and value.startswith('{"ImportId"')
+
+
+def report_unreadable(column: Hashable, described: pd.DataFrame, reader: Reader) -> None:
+    """Raise for the unreadable values of a described column, or warn if the reader coerces."""
+    bad = described[described["read_as"] == "unreadable"]
+    values = [plain(value) for value in bad["value"]]
+    shown = ", ".join(
+        f"{quote(value)} ({counted(count, 'row')})"
+        for value, count in zip(values[:_SHOWN], bad["count"], strict=False)
+    )
+    if len(values) > _SHOWN:
+        shown += f" and {len(values) - _SHOWN:,} more"
+    found = (
+        f"{_subject(column)} has {counted(bad['count'].sum(), 'value')} that cannot be read on "
+        f"the {reader.scale.low}-{reader.scale.high} scale: {shown}."
+    )
+    if reader.coerce:
+        warn(f"{found} They are counted as missing.")
+    else:
+        has_zero = bool((described["rating"] == 0).any())
+        raise RatingError(f"{found} {_mends(values, reader, has_zero)}")
+
+
+def warn_of_short_scale(column: Hashable, answers: int, top: float) -> None:
+    """Warn that low ratings alone suggest another scale."""
+    warn(
+        f"{_subject(column)} has {counted(answers, 'answer')} and none above {top:g}, so all count "
+        f"as detractors. If the scale is not 0-10, name it, as in {spell('scale', '1-5')}."
+    )
+
+
+def _subject(column: Hashable) -> str:
+    return "The column" if column is None else f"Column {quote(column)}"
+
+
+def _mends(values: list[object], reader: Reader, has_zero: bool) -> str:
+    if any(is_qualtrics_header(value) for value in values):
+        return QUALTRICS_HINT
+    numbers = [plain(meaning_of(value).number) for value in values]
+    scale = reader.scale
+    codes = [x for x in numbers if isinstance(x, int) and not scale.low <= x <= scale.high]
+    words = [x for x, number in zip(values, numbers, strict=True) if number not in codes]
+    mends = []
+    if codes:
+        codes = list(dict.fromkeys(codes))[:_SHOWN]
+        mends.append(f"For codes that mean no answer, pass {spell('missing_codes', codes)}.")
+        if 11 in codes and scale == STANDARD:
+            caveat = ", though this column also has a 0" if has_zero else ""
+            mends.append(f"If 1-11 stand for 0-10, pass {spell('scale', '1-11')}{caveat}.")
+        else:
+            mends.append(f"For another scale, pass {spell('scale')}.")
+    if words:
+        short = [word for word in words if isinstance(word, str | float) and len(str(word)) < 60]
+        example = spell("labels", {short[0]: scale.high}) if short else spell("labels")
+        mends.append(
+            f"Give each value that is an answer its rating, in the form {example}, and list "
+            f"those that are not in {spell('missing_codes')}."
+        )
+        if "Response" in words:
+            mends.append("If that is a second header row, open the file with read_survey(path).")
+    mends.append(f"To count them all as missing, pass {spell('errors', 'coerce')}.")
+    return " ".join(mends)
