@@ -8,7 +8,7 @@ from scipy.sparse import issparse
 from sklearn.utils.validation import validate_data
 
 from nps_pandas._errors import NPSError, RatingError, warn
-from nps_pandas._types import Floats
+from nps_pandas._types import Floats, Ints
 from nps_pandas.ratings._column import read_ratings
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.tally._count import count_cells
@@ -47,7 +47,7 @@ def category_totals(
             )
     reader = Reader(estimator.scale)
     totals = np.empty((3, len(columns), 3))
-    categories = [_read(column, reader, frequencies) for column in columns]
+    categories = _read(columns, reader, frequencies)
     if weight is not None:
         answered = np.logical_or.reduce([category < 3 for category in categories])
         weights = check_amounts("survey_weight", weight, rows, needed=lambda: answered)
@@ -58,16 +58,17 @@ def category_totals(
     return totals, unit
 
 
-def _read(column: Any, reader: Reader, frequency: Floats | None) -> Any:
+def _read(columns: list[Any], reader: Reader, frequency: Floats | None) -> list[Ints]:
     """Read ratings, opening errors with the words that scikit-learn's users know."""
-    if column.dtype.kind == "c":
+    if any(column.dtype.kind == "c" for column in columns):
         raise RatingError("Complex data not supported. Pass ratings as real numbers.")
     try:
-        return read_ratings(column, reader, frequency)
+        return [read_ratings(column, reader, frequency) for column in columns]
     except RatingError as error:
-        if column.dtype == object and any(isinstance(cell, dict | list | set) for cell in column):
+        cells = (cell for column in columns if column.dtype == object for cell in column)
+        if any(isinstance(cell, dict | list | set) for cell in cells):
             raise TypeError("Each rating argument must be a string or a number.") from error
-        negative = column.dtype.kind in "if" and (column < 0).any()
+        negative = any(column.dtype.kind in "if" and (column < 0).any() for column in columns)
         raise RatingError(
             f"{'Negative values in data. ' if negative else ''}{error} Estimators take only "
             "scale; for the other options, pass them column.nps.categorize(...)."
