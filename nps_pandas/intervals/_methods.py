@@ -7,7 +7,10 @@ from sklearn.base import clone
 
 from nps_pandas._errors import NPSError, listing, spell
 from nps_pandas.intervals._base import IntervalEstimator
+from nps_pandas.intervals._bayes import Bayes
+from nps_pandas.intervals._exact import Exact
 from nps_pandas.intervals._iterative import IterativeScore
+from nps_pandas.intervals._mid_p import MidP
 from nps_pandas.intervals._score import MayJohnson, Score
 from nps_pandas.intervals._wald import SHAPES, AdjustedWald, Goodman, Wald
 
@@ -19,6 +22,9 @@ NAMED_METHODS: dict[str, type[IntervalEstimator]] = {
     "may_johnson": MayJohnson,
     "iterative_score": IterativeScore,
     "tango": IterativeScore,
+    "mid_p": MidP,
+    "exact": Exact,
+    "bayes": Bayes,
 }
 _NUMBER = r"\d+/[1-9]\d*|\d+(?:\.\d*)?|\.\d+"
 _ADJUSTED = re.compile(rf"aw\((z\^?2|z²|{_NUMBER}),([etu])\)")
