@@ -1,5 +1,6 @@
 """Net Promoter Scores with intervals you can trust. Importing adds ``.nps`` to pandas."""
 
+from nps_pandas import agg, datasets
 from nps_pandas._errors import (
     ColumnError,
     DateError,
@@ -9,8 +10,14 @@ from nps_pandas._errors import (
     RatingError,
     ReadError,
 )
+from nps_pandas.accessor._pandas import register as _register
+from nps_pandas.inference._empirical_bayes import EmpiricalBayesNPS
+from nps_pandas.inference._sample_size import sample_size
 from nps_pandas.intervals._base import IntervalEstimator
+from nps_pandas.intervals._bayes import Bayes
+from nps_pandas.intervals._exact import Exact
 from nps_pandas.intervals._iterative import IterativeScore
+from nps_pandas.intervals._mid_p import MidP
 from nps_pandas.intervals._score import MayJohnson, Score
 from nps_pandas.intervals._wald import AdjustedWald, Goodman, Wald
 from nps_pandas.ratings._scale import Scale
@@ -19,13 +26,17 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AdjustedWald",
+    "Bayes",
     "ColumnError",
     "DateError",
     "DesignError",
+    "EmpiricalBayesNPS",
+    "Exact",
     "Goodman",
     "IntervalEstimator",
     "IterativeScore",
     "MayJohnson",
+    "MidP",
     "NPSError",
     "NPSWarning",
     "RatingError",
@@ -33,4 +44,9 @@ __all__ = [
     "Scale",
     "Score",
     "Wald",
+    "agg",
+    "datasets",
+    "sample_size",
 ]
+
+_register()

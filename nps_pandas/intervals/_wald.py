@@ -92,7 +92,7 @@ class AdjustedWald(IntervalEstimator):
     --------
     >>> fitted = AdjustedWald().fit([10, 9, 9, 8, 7, 3, 10, 10])
     >>> fitted.nps_, round(fitted.lower_, 1), round(fitted.upper_, 1)
-    (50.0, -7.0, 79.7)
+    (50.0, -7.4, 80.2)
     """
 
     def __init__(

@@ -53,11 +53,18 @@ def read_ratings(values: "pd.Series[Any]", reader: Reader, frequency: Array | No
         np.minimum(categories, MISSING, out=categories)
     if reader.scale == STANDARD and _all_detractors(categories):
         described = describe_values(values, reader, frequency)
-        answers = described[(described["read_as"] == "detractor") & (described["count"] > 0)]
-        top = answers["rating"].max(skipna=False)
-        if answers["count"].sum() >= _SHORT_SCALE_ANSWERS and top <= _SHORT_SCALE_TOP:
-            warn_of_short_scale(values.name, answers["count"].sum(), top)
+        if looks_like_short_scale(described):
+            answers = described[described["read_as"] == "detractor"]
+            warn_of_short_scale(values.name, answers["count"].sum(), answers["rating"].max())
     return categories
+
+
+def looks_like_short_scale(described: pd.DataFrame) -> bool:
+    """Whether there are enough answers, all of them low, to suggest a scale that ends at 5."""
+    count, read_as = described["count"].to_numpy(), described["read_as"].to_numpy()
+    answered = (read_as != "missing") & (read_as != "unreadable") & (count > 0)
+    low = (described["rating"].to_numpy() <= _SHORT_SCALE_TOP) & (read_as == "detractor")
+    return bool(count[answered].sum() >= _SHORT_SCALE_ANSWERS and low[answered].all())
 
 
 def describe_values(

@@ -39,6 +39,7 @@ def check_amounts(
     *,
     whole: bool = False,
     needed: Callable[[], Bools] | None = None,
+    people: Floats | None = None,
 ) -> Floats:
     """One finite number of 0 or more a row. Outside the `needed` rows, anything else becomes 0."""
     if not isinstance(values, pd.Series):
@@ -62,8 +63,13 @@ def check_amounts(
     bad = ~good if needed is None else ~good & needed()
     if not bad.any():
         return np.where(good, amounts, 0.0)
-    subject = name if raw.name is None else f"{name} (column {quote(raw.name)})"
-    found = f"{counted(bad.sum(), 'row')} with {listing(raw[bad].drop_duplicates(), 5)}"
+    subject = (
+        name.rstrip("=")
+        if raw.name is None
+        else f"Column {quote(raw.name)}, given as {name.rstrip('=')},"
+    )
+    how_many = bad.sum() if people is None else people[bad].sum()
+    found = f"{counted(how_many, 'row')} with {listing(raw[bad].drop_duplicates(), 5)}"
     if whole:
         raise NPSError(
             f"{subject} counts people, so takes whole numbers of 0 or more; found {found}. Write "

@@ -28,3 +28,10 @@ def effective_counts(weights: Floats, size: Floats) -> Floats:
     """The weighted shares times `size`."""
     weight = total(weights)
     return weights * np.where(weight > 0, divide(size, weight), 0.0)[..., None]
+
+
+def pseudo_variance(weights: Floats, squares: Floats) -> Floats:
+    """What the pseudo-answers would add to the linearised variance of the score."""
+    share = divide(total(squares), total(weights) ** 2)  # of the total weight, for each
+    center = net_score(weights + PSEUDO_ANSWERS * (share * total(weights))[..., None])
+    return np.asarray(total(PSEUDO_ANSWERS * (RECODE - center[..., None]) ** 2) * share**2)

@@ -1,0 +1,300 @@
+"""The verbs that test and compare."""
+
+from collections.abc import Hashable
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from nps_pandas._errors import ColumnError, NPSError, listing, quote, spell
+from nps_pandas._types import Ints
+from nps_pandas.accessor._base import Accessor, Part, json_safe
+from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
+from nps_pandas.inference._benchmark import benchmark_columns, check_benchmark
+from nps_pandas.inference._compare import against_rest, compare_segments, every_pair
+from nps_pandas.inference._describe import Columns, interval_columns
+from nps_pandas.inference._letters import letters
+from nps_pandas.inference._p_value import check_correction
+from nps_pandas.inference._paired import paired_columns
+from nps_pandas.inference._shrink import shrink_columns
+from nps_pandas.tally._source import Extra
+from nps_pandas.tally._survey import Survey
+
+
+class ComparingVerbs(Accessor):
+    @verb()
+    def test(
+        self,
+        benchmark: float = 0,
+        alternative: str = "two-sided",
+        *,
+        column: Any = None,
+        **options: Unpack[Options],
+    ) -> pd.DataFrame:
+        """Test each segment's score against a benchmark.
+
+        Parameters
+        ----------
+        benchmark : float, default=0
+            A known score, in `units`.
+        alternative : {"two-sided", "greater", "less"}, default="two-sided"
+            A one-sided test gives a one-sided interval.
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            The columns of `interval`, ``p_value`` and ``significant``. A result is significant
+            just when its interval leaves out the benchmark.
+
+        Examples
+        --------
+        >>> ratings = pd.Series([3] * 16 + [8] * 30 + [10] * 61)
+        >>> ratings.nps.test(20, "greater")["p_value"].round(3).item()
+        0.002
+        """
+        settings = Settings.of(options)
+        null = check_benchmark(benchmark, settings.estimator.units)
+        return self._run(
+            column,
+            settings,
+            lambda s: benchmark_columns(settings.estimator, s.tally(), null, alternative),
+            benchmark=benchmark,
+            alternative=alternative,
+        )
+
+    @verb()
+    def difference(
+        self, a: Hashable, b: Hashable, *, column: Any = None, **options: Unpack[Options]
+    ) -> pd.DataFrame:
+        """The score of segment `a` less that of segment `b`.
+
+        Parameters
+        ----------
+        a, b : label
+            Two segments; tuples where there are several keys.
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            One row: ``difference, lower, upper, p_value, significant, n_a, n_b``.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"app": ["x"] * 20 + ["y"] * 20, "q": [10] * 25 + [5] * 15})
+        >>> df.groupby("app").nps.difference("x", "y")[["difference", "significant"]]
+             difference  significant
+        a b
+        x y       150.0         True
+        """
+        settings = Settings.of(options, FOR_DIFFERENCES)
+
+        def compute(survey: Survey) -> Part:
+            tally, index = survey.tally(), segments_of(survey, "difference")
+            first, second = _locate(index, a), _locate(index, b)
+            if first == second:
+                raise NPSError(f"Both sides are {quote(a)}. Name two different segments.")
+            columns = compare_segments(settings.estimator, tally, first, second)
+            return Part(columns, _pairs(index, first, second))
+
+        return self._run(column, settings, compute)
+
+    @verb()
+    def pairwise(
+        self, correction: str | None = "holm", *, column: Any = None, **options: Unpack[Options]
+    ) -> pd.DataFrame:
+        """The difference of every pair of segments that have a score, up to 1,000 segments.
+
+        Parameters
+        ----------
+        correction : {"holm", "benjamini_hochberg", "bonferroni", "none"}, default="holm"
+            How p-values allow for the number of pairs. The intervals are per comparison.
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            A row a pair, as `difference`, with ``p_adjusted``, which ``significant`` follows.
+
+        Examples
+        --------
+        >>> from nps_pandas.datasets import make_survey
+        >>> len(make_survey().groupby("region").nps.pairwise())
+        6
+        """
+        settings, name = Settings.of(options, FOR_DIFFERENCES), check_correction(correction)
+
+        def compute(survey: Survey) -> Part:
+            tally, index = survey.tally(), segments_of(survey, "pairwise")
+            first, second, columns = every_pair(settings.estimator, tally, name)
+            return Part(columns, _pairs(index, first, second))
+
+        return self._run(column, settings, compute, correction=name)
+
+    @verb()
+    def vs_rest(
+        self, correction: str | None = "holm", *, column: Any = None, **options: Unpack[Options]
+    ) -> pd.DataFrame:
+        """Each segment's score less that of all the other segments' answers together.
+
+        Parameters
+        ----------
+        correction : {"holm", "benjamini_hochberg", "bonferroni", "none"}, default="holm"
+            How p-values allow for the number of segments. The intervals are per comparison.
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            A row a segment, as `difference`, with ``p_adjusted``, which ``significant`` follows.
+
+        Examples
+        --------
+        >>> from nps_pandas.datasets import make_survey
+        >>> make_survey().groupby("company").nps.vs_rest().loc["Rowan", ["n_a", "n_b"]].tolist()
+        [...10..., ...4990...]
+        """
+        settings, name = Settings.of(options, FOR_DIFFERENCES), check_correction(correction)
+
+        def compute(survey: Survey) -> Part:
+            tally, index = survey.tally(), segments_of(survey, "vs_rest")
+            return Part(against_rest(settings.estimator, tally, name), index)
+
+        return self._run(column, settings, compute, correction=name)
+
+    @verb()
+    def letters(
+        self, column: Any = None, *, correction: str | None = "holm", **options: Unpack[Options]
+    ) -> pd.DataFrame:
+        """The intervals, with letters: segments that share no letter differ by `pairwise`.
+
+        Parameters
+        ----------
+        column : label or list of labels, optional
+        correction : {"holm", "benjamini_hochberg", "bonferroni", "none"}, default="holm"
+        **options
+
+        Returns
+        -------
+        DataFrame
+            The columns of `interval`, and ``letters``, which is missing where the score is.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"app": ["x"] * 20 + ["y"] * 20, "q": [10] * 25 + [5] * 15})
+        >>> df.groupby("app").nps.letters()["letters"].tolist()
+        ['a', 'b']
+        """
+        settings, name = Settings.of(options), check_correction(correction)
+        tester = Settings.of(options, FOR_DIFFERENCES).estimator
+
+        def compute(survey: Survey) -> Part:
+            tally, index = survey.tally(), segments_of(survey, "letters")
+            columns = interval_columns(settings.estimator, tally)
+            first, second, pairs = every_pair(tester, tally, name)
+            columns["letters"] = letters(columns["nps"], first, second, pairs["significant"])
+            return Part(columns, index)
+
+        return self._run(column, settings, compute, correction=name, test_method=tester._label())
+
+    @verb(without=("counts",))
+    def paired(self, before: Hashable, after: Hashable, **options: Unpack[Options]) -> pd.DataFrame:
+        """The score of `after` less that of `before`, two ratings by the same people.
+
+        Parameters
+        ----------
+        before, after : label
+            Two rating columns: two waves, or two brands.
+        **options
+
+        Returns
+        -------
+        DataFrame
+            A row a segment, as `difference`, from the complete pairs; and ``incomplete``, the
+            number of people who gave only one of the two ratings.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"may": [5, 7, 8, 9, 6], "june": [7, 9, 9, 9, None]})
+        >>> df.nps.paired("may", "june")[["difference", "n_a", "incomplete"]]
+              difference  n_a  incomplete
+        june        75.0    4           1
+        """
+        settings = Settings.of(options, FOR_DIFFERENCES)
+        if not (isinstance(before, Hashable) and isinstance(after, Hashable)) or before == after:
+            raise ColumnError("paired takes the names of two different rating columns.")
+
+        def compute(survey: Survey) -> Columns:
+            survey.table.values("before", before)
+            return paired_columns(settings.estimator, survey.tally(survey.categories(before), 4))
+
+        frame = self._run(after, settings, compute, Extra("before", before))
+        frame.attrs["column"] = json_safe([before, after])
+        return frame
+
+    @verb(without=("method",))
+    def shrink(self, column: Any = None, **options: Unpack[Options]) -> pd.DataFrame:
+        """A fair league table: each score drawn towards the others' as far as its sample is small.
+
+        Parameters
+        ----------
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            ``nps``; ``shrunk`` with its ``lower`` and ``upper``; ``n``; and ``rank``, 1 for the
+            highest, with the interval from ``rank_lower`` to ``rank_upper``.
+
+        Examples
+        --------
+        >>> from nps_pandas.datasets import make_survey
+        >>> make_survey().groupby("company").nps.shrink()["rank"].idxmax()
+        'Elm'
+        """
+        settings = Settings.of(options)
+        estimator = settings.estimator
+
+        def compute(survey: Survey) -> Part:
+            tally, index = survey.tally(), segments_of(survey, "shrink")
+            columns = shrink_columns(tally, estimator._alpha(), estimator.units)
+            for name in ("rank", "rank_lower", "rank_upper"):
+                columns[name] = pd.array(columns[name], dtype="Int64")
+            return Part(columns, index)
+
+        return self._run(column, settings, compute, method="empirical_bayes")
+
+
+def segments_of(survey: Survey, name: str) -> pd.Index:
+    """The segments, for a verb that has no meaning without them."""
+    if survey.groups.index is None:
+        raise NPSError(f"{name} compares segments. Group the data first, or pass {spell('by')}.")
+    return survey.groups.index
+
+
+def _locate(index: pd.Index, label: Any) -> Ints:
+    positions = np.arange(len(index))
+    try:
+        if isinstance(index, pd.MultiIndex):
+            found = positions[[row == label for row in index]]
+            found = found if len(found) else positions[index.get_loc(tuple(label))]
+        elif pd.api.types.is_scalar(label) and pd.isna(label):
+            found = positions[index.isna()]
+        else:
+            found = positions[index.get_loc(label)]
+    except (KeyError, TypeError, pd.errors.InvalidIndexError):
+        found = positions[:0]
+    if np.size(found) != 1:
+        raise NPSError(f"{quote(label)} is not one segment. Use one of {listing(index, 20)}.")
+    return np.atleast_1d(found)
+
+
+def _pairs(index: pd.Index, first: Ints, second: Ints) -> pd.MultiIndex:
+    labels = index.to_flat_index()
+    return pd.MultiIndex.from_arrays([labels.take(first), labels.take(second)], names=["a", "b"])

@@ -1,0 +1,137 @@
+"""The verbs that follow scores over time."""
+
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from nps_pandas._checks import check_whole, unit_factor
+from nps_pandas._errors import NPSError, counted, quote, spell, warn
+from nps_pandas.accessor._base import Accessor, Part, cross
+from nps_pandas.accessor._compare import segments_of
+from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
+from nps_pandas.inference._trend import decomposition_columns, trend_columns
+from nps_pandas.tally._periods import assign_periods, is_whole_days, rows_in_period
+from nps_pandas.tally._source import Extra
+from nps_pandas.tally._survey import Survey
+
+
+class TimeVerbs(Accessor):
+    @verb()
+    def trend(
+        self,
+        date: Any,
+        freq: Any = "month",
+        window: int | None = None,
+        dayfirst: bool | None = None,
+        *,
+        column: Any = None,
+        **options: Unpack[Options],
+    ) -> pd.DataFrame:
+        """The interval for each period, and whether it changed.
+
+        Parameters
+        ----------
+        date : label or Series
+            Dates, or text that spells them. Periods follow the dates' own time zone.
+        freq : {"day", "week", "month", "quarter", "year"} or pandas frequency, default="month"
+            Named periods are labelled by their first day, and weeks start on Monday.
+        window : int, optional
+            Pool the answers of this many periods, ending with each one.
+        dayfirst : bool, optional
+            How to read text such as 03/04/2025, where both orders fit.
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            A row for each segment and period, empty ones too: the columns of `interval`, then
+            ``change, p_value, significant`` against the last window that does not overlap.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"day": ["2025-01-31", "2025-03-01", "2025-03-09"], "q": [9, 9, 2]})
+        >>> df.nps.trend("day")[["nps", "n"]]
+                      nps  n
+        day
+        2025-01-01  100.0  1
+        2025-02-01    NaN  0
+        2025-03-01    0.0  2
+        """
+        settings, tester = Settings.of(options), Settings.of(options, FOR_DIFFERENCES).estimator
+        length = 1 if window is None else check_whole("window", window, 1)
+        request, undated = settings.request, []
+        if request.population is not None and request.strata is None and request.clusters is None:
+            warn(
+                f"{spell('population')} is taken as the size of all periods together. If the same "
+                f"people are asked in each period, name the waves in {spell('strata')}."
+            )
+
+        def compute(survey: Survey) -> Part:
+            dates = survey.table.values("date", date)
+            codes, periods = assign_periods(dates, freq, dayfirst, survey.groups.size)
+            tally = survey.tally(codes, len(periods))
+            undated.append(survey.rows_among(codes < 0))
+            columns = trend_columns(settings.estimator, tester, tally, len(periods), length)
+            return Part(columns, cross(survey.groups.index, periods))
+
+        extra = Extra("date", date, is_whole_days(freq))
+        notes: dict[str, Any] = {"freq": freq, "window": length, "test_method": tester._label()}
+        frame = self._run(column, settings, compute, extra, **notes)
+        frame.attrs["undated"] = undated[0]
+        if undated[0]:
+            warn(f"The trend leaves out {counted(undated[0], 'row')} without a date.")
+        return frame
+
+    @verb(without=("method", "confidence_level"))
+    def decompose(
+        self,
+        period: Any,
+        before: Any,
+        after: Any,
+        *,
+        column: Any = None,
+        **options: Unpack[Options],
+    ) -> pd.DataFrame:
+        """Split the overall change into who answered (mix) and how they answered (rate).
+
+        Parameters
+        ----------
+        period : label or Series
+            The column that says which period each row is in.
+        before, after : label
+            Two of its values; for a column of dates, periods such as "2025-03" or "2025Q1".
+        column : label or list of labels, optional
+        **options
+
+        Returns
+        -------
+        DataFrame
+            ``mix, rate, total`` for each segment. The totals sum to the overall change.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"year": [1, 1, 2, 2, 2, 2], "app": list("xyxxxy")})
+        >>> df["q"] = [10, 0, 10, 10, 10, 0]
+        >>> df.groupby("app").nps.decompose("year", 1, 2).sum().tolist()
+        [50.0, 0.0, 50.0]
+        """
+        settings = Settings.of(options)
+
+        def compute(survey: Survey) -> Part:
+            index, values = segments_of(survey, "decompose"), survey.table.values("period", period)
+            earlier = rows_in_period(values, "before", before)
+            later = rows_in_period(values, "after", after)
+            if (earlier & later).any():
+                raise NPSError(
+                    f"{quote(before)} and {quote(after)} overlap. Name separate periods."
+                )
+            tally = survey.tally(np.select([earlier, later], [0, 1], -1), 2)
+            return Part(decomposition_columns(tally, unit_factor(settings.estimator.units)), index)
+
+        extra = Extra("period", period, whole_days=True)
+        frame = self._run(column, settings, compute, extra, before=before, after=after)
+        frame.attrs["method"] = "kitagawa"
+        del frame.attrs["confidence_level"]
+        return frame

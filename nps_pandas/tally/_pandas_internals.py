@@ -1,0 +1,79 @@
+"""Every private name of pandas that the package uses. Tested on pandas 2.2 to 3.1."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.typing import DataFrameGroupBy, Resampler
+
+from nps_pandas._errors import NPSError
+from nps_pandas._types import Ints
+
+_PANDAS_2 = pd.__version__.startswith("2.")
+
+
+def check_supported(grouped: Any) -> None:
+    """Refuse the groupings that have no codes for their rows."""
+    if isinstance(grouped, Resampler) and "_groupby" in vars(grouped):
+        raise NPSError(
+            "groupby(...).resample(...) is not supported. Group by both at once, as in "
+            "df.groupby([key, pd.Grouper(key='date', freq='MS')]), or use .nps.trend(date)."
+        )
+    if vars(grouped).get("axis", 0) != 0:
+        raise NPSError("Grouping columns (axis=1) is not supported. Group the rows.")
+
+
+def codes_and_index(grouped: Any) -> tuple[Ints, pd.Index]:
+    """Each row's position in the index that ``sum`` would give, or -1; and that index."""
+    grouper = grouped._grouper
+    if not _PANDAS_2:
+        return grouper.ids, grouper.result_index
+    codes, index = grouper.group_info[0], grouper.result_index
+    if grouper.nkeys == 1 or grouped.observed:
+        return codes, index
+    # pandas 2 adds the unobserved combinations only as it wraps a result.
+    again = grouped.obj.groupby(grouper, sort=grouped.sort, dropna=grouped.dropna, observed=False)
+    source = again._reindex_output(pd.Series(np.arange(len(index)), index=index), fill_value=-1)
+    target = np.full(len(index) + 1, -1)
+    observed = np.flatnonzero(source.to_numpy() >= 0)
+    target[source.to_numpy()[observed]] = observed
+    return target[codes], source.index
+
+
+def sole_key(grouped: Any) -> tuple[Any, Hashable, pd.Index | None] | None:
+    """The values and name of a groupby's only, sorted key, and a categorical's first categories."""
+    groupings = vars(grouped._grouper).get("_groupings", ())
+    if len(groupings) != 1 or not (grouped.sort and groupings[0]._sort):
+        return None
+    grouping = groupings[0]
+    return grouping.grouping_vector, grouping.name, grouping._orig_cats
+
+
+def row_order(grouped: Any) -> Ints | None:
+    """Where each row of ``grouped.obj`` stood in the caller's frame, if pandas sorted a copy."""
+    order: Ints | None = getattr(grouped._grouper, "indexer", None)
+    if order is None and isinstance(grouped.keys, pd.Grouper) and vars(grouped.keys)["sort"]:
+        order = (
+            None if hasattr(grouped._grouper, "bins") else vars(grouped.keys)["_indexer_deprecated"]
+        )
+    return order
+
+
+def selection(grouped: Any) -> Any:
+    """The column or columns picked with ``grouped[...]``, or None."""
+    from_resampler = isinstance(grouped, DataFrameGroupBy) and grouped.keys is None
+    if grouped._selection is None and from_resampler and hasattr(grouped._grouper, "bins"):
+        return list(grouped.obj.columns)
+    return grouped._selection
+
+
+def key_names(grouped: Any) -> list[Hashable]:
+    """The columns that serve as keys."""
+    return list(grouped.exclusions)
+
+
+def holds_label(container: "pd.Series[Any] | pd.DataFrame", name: str) -> bool:
+    """Whether pandas alone would answer ``container.name`` with ``container[name]``."""
+    axis: Any = container.columns if isinstance(container, pd.DataFrame) else container.index
+    return bool(axis._can_hold_identifiers_and_holds_name(name))

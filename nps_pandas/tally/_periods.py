@@ -1,0 +1,112 @@
+"""Dates to periods."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.frequencies import to_offset
+
+from nps_pandas._errors import DateError, NPSError, counted, listing, quote, spell
+from nps_pandas._types import Bools, Ints
+from nps_pandas.reading._dates import parse_dates
+
+MOST_PERIODS = 20_000
+MOST_ROWS = 5_000_000  # segments times periods
+_YEARS = (1901, 2199)
+_NAMED = {"day": "D", "week": "W-MON", "month": "MS", "quarter": "QS", "year": "YS"}
+# pandas' names for periods, which it no longer takes as offsets.
+_PERIOD_ALIASES = {"M": "month", "Q": "quarter", "Y": "year"}
+
+
+def binning(freq: Any) -> dict[str, Any]:
+    """The arguments of ``resample`` for a period's name or a pandas frequency."""
+    if isinstance(freq, str) and (name := _PERIOD_ALIASES.get(freq, freq.lower())) in _NAMED:
+        return {"rule": to_offset(_NAMED[name]), "closed": "left", "label": "left"}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of spellings that pandas still takes
+            offset = to_offset(freq)
+    except (TypeError, ValueError):
+        offset = None
+    if offset is None or offset.n <= 0:
+        raise NPSError(
+            f"{spell('freq', freq)} is not known. Use one of {listing(_NAMED)}, or a pandas "
+            "frequency such as '2W' or 'QS-APR'."
+        )
+    return {"rule": offset}
+
+
+def is_whole_days(freq: Any) -> bool:
+    """Whether every period of `freq` starts at midnight, so that the time of day is no matter."""
+    offset = binning(freq)["rule"]
+    within_days = pd.offsets.Tick | pd.offsets.BusinessHour
+    return isinstance(offset, pd.offsets.Day) or not isinstance(offset, within_days)
+
+
+def assign_periods(
+    values: "pd.Series[Any]", freq: Any, dayfirst: bool | None, segments: int
+) -> tuple[Ints, pd.DatetimeIndex]:
+    """Each row's period, or -1 without a date; and every period from the first to the last."""
+    arguments = binning(freq)
+    dates = _plausible(parse_dates(values, dayfirst))
+    codes, distinct = pd.factorize(dates, sort=True)
+    moments = pd.DatetimeIndex(distinct, name=values.name)
+    if moments.empty:
+        return codes, moments
+    _check_span(moments, arguments["rule"], freq, segments)
+    sizes = pd.Series(0, index=moments).resample(**arguments).size()
+    period = np.r_[np.repeat(np.arange(len(sizes)), sizes.to_numpy()), -1]
+    return period[codes], pd.DatetimeIndex(sizes.index)
+
+
+def rows_in_period(values: "pd.Series[Any]", option: str, label: object) -> Bools:
+    """The rows whose value is `label`; for dates, those within it, as in '2025-03' or '2025Q1'."""
+    if values.dtype.kind == "M":
+        try:
+            period = pd.Period(label) if isinstance(label, str | pd.Period) else None
+            period = period or pd.Period(str(label), "Y" if isinstance(label, int) else "D")
+        except ValueError:
+            raise DateError(
+                f"{spell(option, label)} is no period. Write it like '2025', '2025Q1' or '2025-03'."
+            ) from None
+        if period.end_time - period.start_time < pd.Timedelta(hours=23):
+            raise DateError(f"{spell(option, label)} is shorter than a day. Name a day or more.")
+        local = parse_dates(values).dt.tz_localize(None)
+        chosen = (local >= period.start_time) & (local <= period.end_time)
+    else:
+        chosen = values == label
+    rows = chosen.to_numpy(dtype=bool, na_value=False)
+    if not rows.any():
+        raise NPSError(
+            f"No row of {quote(values.name)} is in {spell(option, label)}. Its values include "
+            f"{listing(values.dropna().drop_duplicates().astype(object).iloc[:6])}."
+        )
+    return rows
+
+
+def _plausible(dates: "pd.Series[Any]") -> "pd.Series[Any]":
+    if dates.count() and (dates.min().year < _YEARS[0] or dates.max().year > _YEARS[1]):
+        stray = dates[(dates.dt.year < _YEARS[0]) | (dates.dt.year > _YEARS[1])]
+        raise DateError(
+            f"Column {quote(dates.name)} has {counted(len(stray), 'date')} outside the years "
+            f"{_YEARS[0]} to {_YEARS[1]}: {listing(map(str, stray.drop_duplicates()), 3)}. If "
+            "they stand for no date, make them blank."
+        )
+    return dates
+
+
+def _check_span(moments: pd.DatetimeIndex, offset: Any, freq: Any, segments: int) -> None:
+    first, last = moments[0], moments[-1]
+    origin = pd.Timestamp("2000-01-03") + offset
+    steps = 1 if origin + offset - origin > pd.Timedelta(days=20) else 50
+    length = (origin + steps * offset - origin) / steps
+    periods = int((last - first) / length) + 1
+    if periods > MOST_PERIODS or periods * segments > MOST_ROWS:
+        raise DateError(
+            f"Column {quote(moments.name)} runs from {first} to {last}, which at "
+            f"{spell('freq', freq)} is about {periods:,} periods for "
+            f"{counted(segments, 'segment')}. "
+            f"The limits are {MOST_PERIODS:,} periods and {MOST_ROWS:,} rows. Remove stray dates, "
+            "or use longer periods."
+        )
