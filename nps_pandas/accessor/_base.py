@@ -26,10 +26,10 @@ class Source(Protocol):
 
 
 class Part(NamedTuple):
-    """One question's result. Without an index, it is one row for all respondents."""
+    """One question's result. Without labels, it is one row for all respondents."""
 
     columns: Columns
-    index: pd.Index | None
+    labels: pd.Index | None
 
 
 class Accessor(ABC):

@@ -42,7 +42,7 @@ def benchmark_columns(
 
     def slack(rows: Ints, alphas: Array | float) -> Floats:
         lower, upper = bounds(estimator, sample.take(rows), alphas, clip=False)
-        return np.minimum(benchmark - lower, upper - benchmark)
+        return np.asarray(np.minimum(benchmark - lower, upper - benchmark))
 
     lower, upper = bounds(estimator, sample, sides * alpha, clip=False)
     now = np.minimum(benchmark - lower, upper - benchmark)

@@ -42,7 +42,8 @@ def compare(estimator: IntervalEstimator, a: Sample, b: Sample, r: Floats) -> Co
 def compare_segments(estimator: IntervalEstimator, tally: Tally, a: Ints, b: Ints) -> Columns:
     """The segments at positions `a` less those at `b`. A pair must share no respondent."""
     sample, design = sample_of(tally), tally.design
-    first, second, r = sample.take(a), sample.take(b), np.zeros(len(a))
+    first, second = sample.take(a), sample.take(b)
+    r: Floats = np.zeros(len(a))
     if design is not None and design.has_structure:
         r = correlation(first, second, design.covariance(slopes(tally.weights), a, b))
     return compare(estimator, first, second, r)

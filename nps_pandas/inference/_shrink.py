@@ -122,7 +122,9 @@ def _rank_bounds(
     kind = kind.ravel()
     owner = np.sort(kind)
     draws = _DRAWS if size <= _MOST_SIMULATED else max(2_000_000 // size, 4)
-    scores = 2 * np.random.default_rng(0).beta(*pairs[owner].T, size=(draws, size)) - 1
+    scores = (
+        2 * np.random.default_rng(0).beta(pairs[owner, 0], pairs[owner, 1], size=(draws, size)) - 1
+    )
     if size > _MOST_SIMULATED:
         # Among so many, a score all but fixes the rank: the expected number of scores above it.
         pooled = np.sort(scores, axis=None)

@@ -76,7 +76,7 @@ def rows_in_period(values: "pd.Series[Any]", option: str, label: object) -> Bool
         chosen = (local >= period.start_time) & (local <= period.end_time)
     else:
         chosen = values == label
-    rows = chosen.to_numpy(dtype=bool, na_value=False)
+    rows: Bools = chosen.to_numpy(dtype=bool, na_value=False)
     if not rows.any():
         raise NPSError(
             f"No row of {quote(values.name)} is in {spell(option, label)}. Its values include "

@@ -32,7 +32,8 @@ class Sample:
 
     def take(self, rows: Array) -> "Sample":
         parts: list[Any] = [getattr(self, field.name) for field in fields(self)]
-        return Sample(*(None if part is None else part[rows] for part in parts))
+        parts = [None if part is None else part[rows] for part in parts]
+        return Sample(*parts)
 
     def size(self, alpha: Array | float) -> Floats:
         """n_eff. It is infinite for a census, and depends on α where there are few clusters."""

@@ -133,7 +133,7 @@ class Table:
 
     def _first_named(self, name: Hashable) -> "pd.Series[Any]":
         found = self.data[name]
-        return found.iloc[:, 0] if isinstance(found, pd.DataFrame) else found  # type: ignore[no-any-return]
+        return found.iloc[:, 0] if isinstance(found, pd.DataFrame) else found
 
     def _is_numeric(self, name: Hashable) -> bool:
         dtype = self._first_named(name).dtype
