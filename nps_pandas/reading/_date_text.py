@@ -60,6 +60,7 @@ _LAYOUTS = tuple(
     )
 )
 _NUMBER = re.compile(r"\s*[+-]?0+(?:[.,]0*)?\s*")
+_VERSION = re.compile(r"(?!00\.00\.00$|0000\.00\.00$)0+\.0+\.00?")
 _TO_SHAPE = bytes.maketrans(b"123456789", b"000000000")
 _LONGEST = 80
 _CENTURY_PIVOT = 69  # as in POSIX: 68 is 2068 and 69 is 1969
@@ -112,10 +113,12 @@ def split_dates(texts: Sequence[str]) -> DateParts:
 
 
 def looks_like_date(text: str) -> bool:
-    """Whether one text has the shape of a date."""
-    return len(text) <= _LONGEST and bool(
-        _match(re.sub(r"\d", "0", unicodedata.normalize("NFKC", text)))
-    )
+    """Whether a text has the shape of one day. ``2024-03`` and ``1.2.10`` may well be names."""
+    if not 6 <= len(text) <= _LONGEST:
+        return False
+    shape = unicodedata.normalize("NFKC", text).encode(errors="replace").translate(_TO_SHAPE)
+    match = _match(shape.decode()) if b"0" in shape else None
+    return bool(match and match.groupdict().get("day") and not _VERSION.fullmatch(match.string))
 
 
 def _group(shapes: bytes, size: int) -> tuple[Ints, list[str]]:

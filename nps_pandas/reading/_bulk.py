@@ -1,0 +1,186 @@
+"""Large, regular text files through pandas' parser. Anything odd is left to the row-wise reader."""
+
+import io
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nps_pandas._errors import ReadError, warn
+from nps_pandas._types import Ints
+from nps_pandas.reading._cells import NO_VALUE, Body, Row, cell, tidy
+from nps_pandas.reading._columns import are_dates, as_text, convert, encode, narrow
+from nps_pandas.reading._dates import parse_dates
+from nps_pandas.reading._footer import DEPTH, is_total_label
+from nps_pandas.reading._header import SAMPLE_ROWS, find_header
+from nps_pandas.reading._numbers import Notation, could_be_numbers, mark_shown
+from nps_pandas.reading._options import Options
+from nps_pandas.reading._records import split_rows
+from nps_pandas.reading._scan import scan
+from nps_pandas.reading._table import assemble, column_names
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
+
+
+def read_in_bulk(data: bytes, head: str, sep: str, options: Options) -> pd.DataFrame | None:
+    """The frame that the row-wise reader would give, or None if that is in doubt."""
+    if sep not in ",;\t|" or b"\0" in data:
+        return None
+    try:
+        rows, ends = split_rows(head, sep, SAMPLE_ROWS)
+        header = find_header(rows, options.header)
+    except ReadError:
+        return None
+    sample = Body([row for row in rows[header.end :] if any(row)])
+    width = len(rows[header.rows[0]]) if header.rows else len(rows[0])
+    if len(sample.rows) < SAMPLE_ROWS // 4 or {len(row) for row in sample.rows} != {width}:
+        return None
+    start = len(head[: ends[header.end - 1]].encode()) if header.end else 0
+    found = scan(data, start, sep)
+    if found.stray_quote:
+        return None
+
+    samples = [encode(sample.column(column))[1] for column in range(width)]
+    shown = mark_shown(samples)
+    mark = options.decimal or shown or "."
+    whole = [c for c in range(width) if not found.padded_number and _are_whole(samples[c])]
+    measured = [c for c in range(width) if mark != sep and _are_measures(samples[c], mark)]
+    raw = _parse(data, start, sep, mark if mark != sep else ".", width, whole + measured)
+    if raw is None or found.separators != len(raw) * (width - 1):
+        return None
+    numbers = {column: _check_numbers(raw[column], column in whole) for column in whole + measured}
+    if any(values is None for values in numbers.values()) or _has_odd_rows(raw, sample):
+        return None
+
+    names = column_names(header, width)
+    notation = Notation(options.decimal, shown, sep)
+    untidy = found.loose_space or not data.isascii()
+    columns = {}
+    for column in range(width):
+        values = numbers.get(column)
+        if values is None:
+            values = _convert(
+                raw[column], samples[column], names[column], notation, options.dayfirst, untidy
+            )
+        if cell(header.names, column) or values.notna().any():
+            columns[column] = values
+    if _has_blank_row(list(columns.values())):
+        return None
+    if header.doubt:
+        warn(header.doubt)
+    return assemble(columns, names, header.questions)
+
+
+def _are_whole(texts: list[str]) -> bool:
+    return bool(texts) and all(map(_WHOLE.fullmatch, texts))
+
+
+def _are_measures(texts: list[str], mark: str) -> bool:
+    """Whether these are numbers that can be neither names, like 1.10, nor thousands, like 1.250."""
+    number = re.compile(rf"-?(?:0|[1-9][0-9]{{0,14}})(?:[{mark}][0-9]+)?(?:[eE][+-][0-9]+)?")
+    certain = re.compile(rf"-?(?:0[{mark}][0-9]{{3}}|[0-9]+[{mark}][0-9]{{4,}})")
+    return all(map(number.fullmatch, texts)) and any(map(certain.fullmatch, texts))
+
+
+def _parse(
+    data: bytes, start: int, sep: str, mark: str, width: int, numeric: list[int]
+) -> pd.DataFrame | None:
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            raw = pd.read_csv(
+                stream,
+                sep=sep,
+                decimal=mark,
+                header=None,
+                dtype={column: str for column in range(width) if column not in numeric},
+                keep_default_na=False,
+                na_values=[""],
+            )
+    except (ValueError, OverflowError):
+        return None
+    return raw if raw.shape[1] == width else None
+
+
+def _check_numbers(values: "pd.Series[Any]", whole: bool) -> "pd.Series[Any] | None":
+    if values.dtype not in (np.int64, np.float64):
+        return None
+    numbers = values.to_numpy()
+    if not -1e15 < np.fmin.reduce(numbers) <= np.fmax.reduce(numbers) < 1e15:
+        return None
+    if not whole or values.dtype == np.int64:
+        return values
+    # Floats with no blank among them: something like 12E3 has been read as a number.
+    narrowed = narrow(numbers)
+    return narrowed if isinstance(narrowed.dtype, pd.Int64Dtype) else None
+
+
+def _has_odd_rows(raw: pd.DataFrame, sample: Body) -> bool:
+    """Whether the rows at either end may be totals or notes."""
+    last: list[Row] = [
+        ["" if pd.isna(value) else tidy(str(value)) for value in row]
+        for row in raw.iloc[-DEPTH:].to_numpy(dtype=object).tolist()
+    ]
+    labelled = any(is_total_label(text) for row in (sample.rows[0], *last) for text in row)
+    return (
+        labelled or bool(sample.gaps(last[-1])) or sum(map(bool, last[-1])) < min(2, raw.shape[1])
+    )
+
+
+def _has_blank_row(columns: list["pd.Series[Any]"]) -> bool:
+    if any(isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" for values in columns):
+        return False
+    blank = np.ones(len(columns[0]), dtype=bool)
+    for values in columns:
+        blank &= values.isna().to_numpy()
+        if not blank.any():
+            return False
+    return len(columns) > 1 or bool(blank[-1])
+
+
+def _convert(
+    values: "pd.Series[Any]",
+    sample: list[str],
+    name: str,
+    notation: Notation,
+    dayfirst: bool | None,
+    untidy: bool,
+) -> "pd.Series[Any]":
+    dated = are_dates(sample)
+    if dated and (dates := _read_iso(values, sample)) is not None:
+        return dates
+    settled = not (dated or could_be_numbers(sample)) and any(
+        text.casefold() not in {*NO_VALUE, "true", "false"} for text in sample
+    )
+    if settled and not untidy:
+        return values
+    if settled:
+        distinct = values.dropna().unique().tolist()
+        if all(tidy(text) == text for text in distinct):
+            return values
+    codes, texts = _encode(values, untidy)
+    return as_text(codes, texts) if settled else convert(codes, texts, name, notation, dayfirst)
+
+
+def _encode(values: "pd.Series[Any]", untidy: bool) -> tuple[Ints, list[str]]:
+    codes, distinct = pd.factorize(values)
+    if not untidy:
+        return codes, distinct.tolist()
+    merged, texts = encode([tidy(text) for text in distinct.tolist()])
+    return np.append(merged, -1)[codes], texts
+
+
+def _read_iso(values: "pd.Series[Any]", sample: list[str]) -> "pd.Series[Any] | None":
+    """ISO dates straight from Arrow's buffer, where pandas keeps its text in one."""
+    if getattr(values.dtype, "storage", None) != "pyarrow" or not all(map(_ISO.fullmatch, sample)):
+        return None
+    try:
+        stamps = values.array.__arrow_array__().cast("timestamp[us]")
+        return parse_dates(pd.Series(stamps.to_numpy(), copy=False))
+    except ValueError:
+        return None

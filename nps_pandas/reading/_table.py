@@ -1,0 +1,141 @@
+"""Rows of text, from a text file or a sheet, to a frame."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import zip_longest
+from typing import Any
+
+import pandas as pd
+
+from nps_pandas._errors import ReadError, counted, listing, spell, warn
+from nps_pandas.reading._cells import Body, Row, cell, filled
+from nps_pandas.reading._columns import convert, encode
+from nps_pandas.reading._footer import drop_footer
+from nps_pandas.reading._header import SAMPLE_ROWS, Header, find_header, unique_names
+from nps_pandas.reading._numbers import Notation, mark_shown
+from nps_pandas.reading._options import Options
+from nps_pandas.reading._source import SAVE_AS
+
+NO_ANSWERS = "It has column names but no rows of answers. Check the filters of the export."
+
+
+def to_frame(
+    rows: list[Row],
+    options: Options,
+    *,
+    sep: str | None = None,
+    open_ended: bool = False,
+    exact: Collection[str] = (),
+) -> pd.DataFrame:
+    """Build the frame. `open_ended` says that the file's last line has no line end."""
+    header = find_header(rows, options.header)
+    width = max(len(rows[place]) for place in header.rows) if header.rows else max(map(len, rows))
+    places = _answer_places(rows, header, width)
+    body = [rows[place] for place in places]
+    if not any(map(any, body)):
+        raise ReadError(NO_ANSWERS)
+    if header.doubt:
+        warn(header.doubt)
+    if options.header is None:
+        _refuse_prose(body)
+    drop_footer(body, places, width)
+    _check_lengths(body, places, header, width, sep, open_ended and places[-1] == len(rows) - 1)
+
+    encoded = [encode(cells) for cells in zip_longest(*body, fillvalue="")]
+    encoded += [encode([""] * len(body))] * (width - len(encoded))
+    shown = mark_shown((texts for _, texts in encoded), exact)
+    notation = Notation(options.decimal, shown, sep, exact)
+    names = column_names(header, len(encoded))
+    columns = {
+        column: convert(codes, texts, names[column], notation, options.dayfirst)
+        for column, (codes, texts) in enumerate(encoded)
+        if texts or cell(header.names, column)
+    }
+    return assemble(columns, names, header.questions)
+
+
+def column_names(header: Header, width: int) -> list[str]:
+    """A distinct name for each column."""
+    if not header.rows:
+        return [f"column_{column + 1}" for column in range(width)]
+    return unique_names([cell(header.names, column) for column in range(width)])
+
+
+def assemble(
+    columns: dict[int, "pd.Series[Any]"], names: Sequence[str], questions: Row
+) -> pd.DataFrame:
+    """The frame of these columns, with their question text."""
+    frame = pd.DataFrame({names[column]: values for column, values in columns.items()}, copy=False)
+    frame.attrs["questions"] = {
+        names[column]: questions[column] for column in columns if cell(questions, column)
+    }
+    return frame
+
+
+def _answer_places(rows: list[Row], header: Header, width: int) -> list[int]:
+    """The positions of the rows below the header that are not blank, nor the header again."""
+    places = [place for place in range(header.end, len(rows)) if any(rows[place])]
+    if width == 1 and places:
+        # With one column, an empty cell between answers is a respondent who gave none.
+        places = [place for place in range(header.end, places[-1] + 1) if rows[place]]
+    headings = [rows[place] for place in header.rows]
+    again = [place for place in places if rows[place] == headings[0]] if headings else []
+    if again and (len(headings) > 1 or _names_a_value(headings[0], rows, places)):
+        repeats = {
+            place + step
+            for place in again
+            for step, heading in enumerate(headings)
+            if rows[place + step : place + step + 1] == [heading]
+        }
+        warn(
+            "The header comes again, as in exports joined end to end, and is left out at row "
+            f"{listing(place + 1 for place in again)}."
+        )
+        places = [place for place in places if place not in repeats]
+    return places
+
+
+def _names_a_value(names: Row, rows: list[Row], places: list[int]) -> bool:
+    """Whether the header has a word above numbers or dates, so that no answer can equal it."""
+    sample = Body([rows[place] for place in places[:SAMPLE_ROWS] if rows[place] != names])
+    return any(sample.holds_values(c) and names[c][0].isalpha() for c in filled(names))
+
+
+def _refuse_prose(body: list[Row]) -> None:
+    sample = [row for row in body[:SAMPLE_ROWS] if any(row)]
+    lines = [" ".join(row) for row in sample]
+    regular = len(sample[0]) > 1 and len({len(row) for row in sample}) == 1
+    wordy = all(len(line.split()) > 3 and not any(map(str.isdigit, line)) for line in lines)
+    if wordy and not regular and len(set(lines)) == len(lines):
+        raise ReadError(f"It holds lines of prose, not a table. {SAVE_AS}")
+
+
+def _check_lengths(
+    body: list[Row], places: list[int], header: Header, width: int, sep: str | None, cut: bool
+) -> None:
+    """A row with a field too many or too few may have its values under the wrong names."""
+    lengths = Counter(map(len, body))
+    if set(lengths) == {width}:
+        return
+    # A separator at the end of every row, or of the header alone, moves nothing.
+    named = filled(header.names)[-1] + 1 if any(header.names) else width
+    longest = max(width, lengths.most_common(1)[0][0])
+    for row, place in zip(body, places, strict=True):
+        if any(row[width:]) or len(row) > longest:
+            raise ReadError(
+                f"Row {place + 1:,} has {counted(len(row), 'field')}, but the header has {width}: "
+                f"{listing(row)}. Put quotes around any text that contains {sep!r}, or pass the "
+                f"right {spell('sep')} or {spell('header')}."
+            )
+    short = [place + 1 for row, place in zip(body, places, strict=True) if len(row) < named]
+    if short == [places[-1] + 1] and cut:
+        raise ReadError(
+            f"It is cut short: the last row has {len(body[-1])} of {counted(named, 'field')} "
+            f"({listing(body[-1])}). Export or download it again."
+        )
+    if short:
+        warn(
+            f"Some rows have fewer fields than the header's {named}: row {listing(short)}. Their "
+            "last columns are read as blank. Check that the file is not cut short, and that no "
+            "line break or lost field has moved their values."
+        )
