@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from nps_pandas._checks import check_whole
-from nps_pandas._errors import NPSError, quote, spell
+from nps_pandas._errors import NPSError, listing, quote, spell
 from nps_pandas._moments import total
 from nps_pandas._types import Floats, Ints
 
@@ -24,12 +24,18 @@ def outcomes(n: int) -> Ints:
 
 
 def as_triples(name: str, values: ArrayLike) -> Floats:
-    """An array of shape (..., 3). A frame's columns go by their names, where it has them."""
-    if isinstance(values, pd.DataFrame) and set(CATEGORIES) <= set(values.columns):
-        values = values[CATEGORIES].astype(np.float64)
-    elif isinstance(values, pd.Series) and set(CATEGORIES) <= set(values.index):
-        values = values.loc[CATEGORIES].astype(np.float64)
+    """An array of shape (..., 3). A frame's columns go by their names."""
     wanted = f"{spell(name)} takes (detractors, passives, promoters), with shape (..., 3)"
+    if isinstance(values, pd.DataFrame | pd.Series):
+        labels = values.axes[-1]
+        if set(CATEGORIES) <= set(labels):
+            values = values[CATEGORIES].astype(np.float64)
+        elif list(labels) != [0, 1, 2]:
+            # Taking them in order would misread a table of other figures, or in another order.
+            raise NPSError(
+                f"{wanted}: columns named so, not {listing(labels)}. Rename them, or pass the "
+                "three in that order with .to_numpy()."
+            )
     try:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:

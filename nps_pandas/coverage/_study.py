@@ -1,14 +1,14 @@
 """The coverage study and its rankings: Rocks (2016), sections 3.1 to 3.3."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nps_pandas._checks import check_probability, check_whole
+from nps_pandas._checks import check_probability
 from nps_pandas._errors import NPSError, counted, listing, quote, spell
 from nps_pandas._types import Floats
 from nps_pandas.coverage._enumerate import Enumeration, check_size
@@ -129,7 +129,7 @@ class Study:
     def _select(self, n: int | Iterable[int] | None) -> pd.DataFrame:
         if n is None:
             return self._rows.copy()
-        wanted = [check_whole("n", size, 1) for size in _several("n", n)]
+        wanted = _several("n", n, check_size)
         studied = self._rows["n"].unique()
         if absent := sorted(set(wanted) - set(studied)):
             raise NPSError(f"The study has no n of {listing(absent)}. It has {listing(studied)}.")
@@ -146,8 +146,10 @@ def _without_lone_level(frame: pd.DataFrame) -> pd.DataFrame:
     return frame if several else frame.droplevel("confidence_level")
 
 
-def _several(name: str, value: Any) -> list[Any]:
-    values = list(value) if np.iterable(value) and not isinstance(value, str) else [value]
+def _several(name: str, value: Any, check: Callable[[Any], Any] = lambda item: item) -> list[Any]:
+    """One value or many, each checked as it is read: a huge range fails at its first bad value."""
+    many = np.iterable(value) and not isinstance(value, str)
+    values = [check(item) for item in (value if many else [value])]
     if not values:
         raise NPSError(f"{spell(name)} is empty. Give it at least one value.")
     return values
@@ -229,7 +231,7 @@ def study(
     0     wald  5            0.7721
     1  AW(3,T)  5            0.9515
     """
-    sizes = sorted({check_size(size) for size in _several("n", n)})
+    sizes = sorted(set(_several("n", n, check_size)))
     entries = _estimators(methods, confidence_level)
     if distributions is None:
         distributions = simplex_lattice(PAPER_STEPS, size=10_000, random_state=0)

@@ -21,10 +21,10 @@ from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._search import check_alpha, mirrored_bounds
 from nps_pandas.ratings._scale import Scale
 
-_NODES = 81
+_NODES = 121
 _MOST_STEPS = 100
 _MOST_ANSWERS = 1e12
-_LEAST_PRIOR = 1e-3
+_LEAST_PRIOR = 0.01
 _BATCH = 500
 # The search runs on atanh(Δ). Here Δ is within a few roundings of 1.
 _FARTHEST = 18.0
@@ -103,7 +103,7 @@ class Bayes(IntervalEstimator):
     Parameters
     ----------
     prior : tuple of three floats, default=(0.5, 0.5, 0.5)
-        The detractors, passives and promoters that the prior is worth, each at least 0.001.
+        The detractors, passives and promoters that the prior is worth, each at least 0.01.
         The default is Jeffreys's prior.
     confidence_level, units, scale, clip
         As in `IntervalEstimator`.
@@ -137,7 +137,9 @@ class Bayes(IntervalEstimator):
                 f"{type(self).__name__} takes up to {_MOST_ANSWERS:,.0f} answers, prior included. "
                 f"Use {spell('method', 'iterative_score')}."
             )
-        return mirrored_bounds(_upper_bound, posterior, alpha)
+        lower, upper = mirrored_bounds(_upper_bound, posterior, alpha)
+        # At a level near 0 the two all but meet, and rounding can cross them.
+        return np.minimum(lower, upper), np.maximum(lower, upper)
 
     def _checked_prior(self) -> Floats:
         parts = np.asarray(self.prior, dtype=object)

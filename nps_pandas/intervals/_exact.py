@@ -28,9 +28,9 @@ from nps_pandas.intervals._search import (
 )
 from nps_pandas.intervals._tails import NEGLECTED, TINY, LowTail, Window, statistic
 
-MOST_ANSWERS = 100_000
+MOST_ANSWERS = 50_000
 _SET_ASIDE = 1e-3
-_HALVINGS = 8
+_HALVINGS = 10
 # Rounding error in a tail's sum grows with n. This much for each answer is well above it.
 _ROUNDING = 1e-13
 _CELLS_IN_BLOCK = 4
@@ -74,7 +74,7 @@ def _may_keep(counts: Floats, alpha: Floats, low: Floats, high: Floats, unit: Fl
     most_passives = 1 - least_share(n - s, n, alpha * _SET_ASIDE / 2)
 
     # The slack is linear in a cell's width in Δ and quadratic in its width in r: balance them.
-    half_width = np.minimum(1.5 * np.sqrt((high - low) / unit / 2**_HALVINGS), 0.7)
+    half_width = np.clip(1.5 * np.sqrt((high - low) / unit / 2**_HALVINGS), 0.09, 0.7)
     cells = np.ceil(np.pi / 2 * np.sqrt(n * (1 - inner) + 1) / half_width)
     first = _cell_index(1 - most_passives / np.maximum(1 - outer, TINY), cells)
     last = _cell_index(1 - fewest_passives / (1 - inner), cells)
@@ -122,14 +122,14 @@ class Exact(IntervalEstimator):
 
     It is for scores that decide a bonus or a contract. The guarantee is for the two bounds
     together: either one alone may miss more than half of alpha. It takes whole counts, no sample
-    design, and up to 100,000 answers in a segment.
+    design, and up to 50,000 answers in a segment.
 
     Parameters and attributes are those of `IntervalEstimator`.
 
     Examples
     --------
     >>> [round(bound, 1) for bound in Exact().interval_from_counts([8, 13, 15])]
-    [-7.1, 44.0]
+    [-7.1, 43.0]
     """
 
     _whole_counts = True
