@@ -2,10 +2,11 @@
 
 from nps_pandas.accessor._compare import ComparingVerbs
 from nps_pandas.accessor._describe import DescribingVerbs
+from nps_pandas.accessor._display import DisplayVerbs
 from nps_pandas.accessor._time import TimeVerbs
 
 
-class Verbs(DescribingVerbs, ComparingVerbs, TimeVerbs):
+class Verbs(DescribingVerbs, ComparingVerbs, TimeVerbs, DisplayVerbs):
     """Net Promoter Scores of this data. Start with `interval`."""
 
 
