@@ -1,8 +1,10 @@
 """Large, regular text files through pandas' parser. Anything odd is left to the row-wise reader."""
 
 import io
+import mmap
 import re
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ import pandas as pd
 from nps_pandas._errors import ReadError, warn
 from nps_pandas._types import Ints
 from nps_pandas.reading._cells import NO_VALUE, Body, Row, cell, tidy
-from nps_pandas.reading._columns import are_dates, as_text, convert, encode, narrow
+from nps_pandas.reading._columns import are_dates, as_text, convert, encode, narrow, to_dates
 from nps_pandas.reading._dates import parse_dates
 from nps_pandas.reading._footer import DEPTH, is_total_label
 from nps_pandas.reading._header import SAMPLE_ROWS, find_header
@@ -22,12 +24,18 @@ from nps_pandas.reading._scan import scan
 from nps_pandas.reading._table import assemble, column_names
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_NOT_ONLY_TEXT = re.compile(r"true|false|[+-]?(?:inf(?:inity)?|nan|[\d.,]+(?:e[+-]?\d+)?)", re.I)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
 
 
-def read_in_bulk(data: bytes, head: str, sep: str, options: Options) -> pd.DataFrame | None:
-    """The frame that the row-wise reader would give, or None if that is in doubt."""
-    if sep not in ",;\t|" or b"\0" in data:
+def read_in_bulk(
+    data: bytes | mmap.mmap, head: str, sep: str, options: Options, path: Path | None = None
+) -> pd.DataFrame | None:
+    """The frame that the row-wise reader would give, or None if that is in doubt.
+
+    `head` is the start of `data` as text, and `path` a file that holds exactly `data`.
+    """
+    if sep not in ",;\t|":
         return None
     try:
         rows, ends = split_rows(head, sep, SAMPLE_ROWS)
@@ -38,9 +46,10 @@ def read_in_bulk(data: bytes, head: str, sep: str, options: Options) -> pd.DataF
     width = len(rows[header.rows[0]]) if header.rows else len(rows[0])
     if len(sample.rows) < SAMPLE_ROWS // 4 or {len(row) for row in sample.rows} != {width}:
         return None
-    start = len(head[: ends[header.end - 1]].encode()) if header.end else 0
+    preamble = head[: ends[header.end - 1]] if header.end else ""
+    start = len(preamble.encode())
     found = scan(data, start, sep)
-    if found.stray_quote:
+    if found.irregular:
         return None
 
     samples = [encode(sample.column(column))[1] for column in range(width)]
@@ -48,7 +57,16 @@ def read_in_bulk(data: bytes, head: str, sep: str, options: Options) -> pd.DataF
     mark = options.decimal or shown or "."
     whole = [c for c in range(width) if not found.padded_number and _are_whole(samples[c])]
     measured = [c for c in range(width) if mark != sep and _are_measures(samples[c], mark)]
-    raw = _parse(data, start, sep, mark if mark != sep else ".", width, whole + measured)
+    # Newer pandas reads a path on several threads, and text fastest when it is given no dtype.
+    lines = preamble.splitlines()
+    by_path = path is not None and len(lines) == header.end and all(lines)
+    source: Path | bytes = path if path and by_path else data[start:]
+    skip = header.end if by_path else 0
+    worded = [c for c in range(width) if any(map(_is_word, samples[c]))]
+    rest = [c for c in range(width) if c not in whole + measured + worded]
+    raw = _parse(source, skip, sep, mark, width, rest)
+    if raw is not None and any(pd.api.types.infer_dtype(raw[c]) != "string" for c in worded):
+        raw = _parse(source, skip, sep, mark, width, rest + worded)
     if raw is None or found.separators != len(raw) * (width - 1):
         return None
     numbers = {column: _check_numbers(raw[column], column in whole) for column in whole + measured}
@@ -57,13 +75,17 @@ def read_in_bulk(data: bytes, head: str, sep: str, options: Options) -> pd.DataF
 
     names = column_names(header, width)
     notation = Notation(options.decimal, shown, sep)
-    untidy = found.loose_space or not data.isascii()
     columns = {}
     for column in range(width):
         values = numbers.get(column)
         if values is None:
             values = _convert(
-                raw[column], samples[column], names[column], notation, options.dayfirst, untidy
+                raw[column],
+                samples[column],
+                names[column],
+                notation,
+                options.dayfirst,
+                found.untidy,
             )
         if cell(header.names, column) or values.notna().any():
             columns[column] = values
@@ -85,20 +107,25 @@ def _are_measures(texts: list[str], mark: str) -> bool:
     return all(map(number.fullmatch, texts)) and any(map(certain.fullmatch, texts))
 
 
+def _is_word(text: str) -> bool:
+    """Whether pandas can only read this as text."""
+    return not _NOT_ONLY_TEXT.fullmatch(text)
+
+
 def _parse(
-    data: bytes, start: int, sep: str, mark: str, width: int, numeric: list[int]
+    source: Path | bytes, skip: int, sep: str, mark: str, width: int, texts: list[int]
 ) -> pd.DataFrame | None:
-    stream = io.BytesIO(data)
-    stream.seek(start)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             raw = pd.read_csv(
-                stream,
+                source if isinstance(source, Path) else io.BytesIO(source),
                 sep=sep,
-                decimal=mark,
+                decimal="." if mark == sep else mark,
                 header=None,
-                dtype={column: str for column in range(width) if column not in numeric},
+                skiprows=skip,
+                compression=None,
+                dtype=dict.fromkeys(texts, str) or None,
                 keep_default_na=False,
                 na_values=[""],
             )
@@ -154,14 +181,20 @@ def _convert(
     dated = are_dates(sample)
     if dated and (dates := _read_iso(values, sample)) is not None:
         return dates
+    if dated and 2 * len(sample) > SAMPLE_ROWS:
+        # Nearly every timestamp is distinct, so finding the distinct ones would save nothing.
+        stamps = to_dates(values.to_numpy(dtype=object, na_value="").tolist(), name, dayfirst)
+        if stamps is not None:
+            return pd.Series(stamps)
+        dated = False
     settled = not (dated or could_be_numbers(sample)) and any(
         text.casefold() not in {*NO_VALUE, "true", "false"} for text in sample
     )
     if settled and not untidy:
         return values
     if settled:
-        distinct = values.dropna().unique().tolist()
-        if all(tidy(text) == text for text in distinct):
+        distinct = values.unique().tolist()
+        if all(tidy(text) == text for text in distinct if isinstance(text, str)):
             return values
     codes, texts = _encode(values, untidy)
     return as_text(codes, texts) if settled else convert(codes, texts, name, notation, dayfirst)

@@ -5,6 +5,7 @@ Here texts are grouped by their shape (``00/00/0000 0:00``), each shape is match
 digits of all its texts are gathered with NumPy.
 """
 
+import functools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -129,6 +130,7 @@ def _group(shapes: bytes, size: int) -> tuple[Ints, list[str]]:
     return codes, [shape.decode() for shape in distinct]
 
 
+@functools.lru_cache(maxsize=1024)
 def _match(shape: str) -> re.Match[str] | None:
     if len(shape) <= _LONGEST:
         for layout in _LAYOUTS:

@@ -87,10 +87,15 @@ def _is_total(row: Row, above: list[Row], sample: Body, apart: bool) -> bool:
     return (
         apart
         or (sample.holds_values(label) and len(filled(row)) > 1)
+        or (len(above) > 2 and any(_identifies(sample, c) for c in sample.gaps(row) if c < label))
         or (len(above) > 2 and any(sample.kind(c) != "number" for c in sample.gaps(row)))
-        or _adds_up(row, above, averages=True)
+        or _adds_up(row, above, 1 if label == filled(row)[0] else 2, averages=True)
         or _has_odd_fraction(row, above)
     )
+
+
+def _identifies(sample: Body, column: int) -> bool:
+    return len(set(sample.column(column))) == len(sample.rows)
 
 
 def _numbers(rows: Sequence[Row], column: int) -> list[float]:

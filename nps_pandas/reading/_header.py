@@ -123,35 +123,43 @@ def _pass_titles(head: list[Row], places: list[int]) -> tuple[int, str]:
     top, widest, doubt = 0, len(filled(head[0])), ""
     for index in range(1, min(len(head), _DEEPEST_HEADER)):
         above, row = head[top], head[index]
-        wider = len(filled(row)) > widest
+        width = len(filled(row))
+        wider = width > widest
         # A table no wider than its title is known by the blank row above it.
         apart = (
-            len(filled(row)) == widest
+            width == widest
             and index + 1 < len(head)
             and places[index - 1] + 1 < places[index] == places[index + 1] - 1
-            and (index > top + 1 or widest == 1 or _is_note(above))
         )
-        widest = max(widest, len(filled(row)))
+        widest = max(widest, width)
         if not (wider or apart):
             continue
         body = Body([other for other in head[index + 1 :] if other != row])
         if not _is_names(row, body) or _heads_a_table(above, head[top + 1 :]):
             continue
+        if wider and _only_index_unnamed(above, row):
+            continue
         over_values = [c for c in filled(row) if body.holds_values(c) and kind_of(row[c]) == "text"]
         if wider:
-            if not _only_index_unnamed(above, row) and (
-                2 * len(filled(above)) <= len(filled(row))
+            certain = (
+                2 * len(filled(above)) <= width
                 or _is_note(above)
                 or any(not cell(above, column) for column in over_values)
-            ):
-                top, doubt = index, ""
-        elif over_values and index <= top + 5 and not _holds_answers(head[top + 1 : index], body):
+            )
+            likely = len(over_values) > 1
+        elif over_values and not _holds_answers(head[top + 1 : index], body):
+            certain = _is_note(above)
+            likely = width == 1 or len(over_values) > 1 or any(map(is_value, above))
+        else:
+            continue
+        if certain:
+            top, doubt = index, ""
+        elif likely:
             top = index
-            if not _is_note(above):
-                doubt = (
-                    f"Row {places[top] + 1} ({listing(filter(None, row), 4)}) is taken as the "
-                    f"header, and what is above it as a title. If not, pass {spell('header')}."
-                )
+            doubt = (
+                f"Row {places[top] + 1} ({listing(filter(None, row), 4)}) is taken as the header, "
+                f"and what is above it as a title. If it is not, pass {spell('header')}."
+            )
     return top, doubt
 
 
@@ -180,17 +188,17 @@ def _heads_a_table(names: Row, below: list[Row]) -> bool:
 
 
 def _is_names(row: Row, body: Body) -> bool:
-    """Whether a row has only words, and few that its columns repeat."""
-    columns = filled(row)
-    if any(is_value(row[column]) for column in columns):
+    """Whether a row has only words, which its columns do not repeat."""
+    if any(map(is_value, row)):
         return False
     if any(map(_is_import_ids, body.rows[:2])):
         return True
-    # A tick-box column repeats its own name, and holds nothing else.
+    # Qualtrics' second row repeats some names, and a tick-box column repeats its own.
     return not any(
-        body.has(column, row[column]) and set(body.column(column)) != {"", row[column]}
-        for column in columns
-        if not (body.rows and cell(body.rows[0], column) == row[column] in _QUALTRICS_LABELS)
+        body.has(column, row[column])
+        and row[column] not in _QUALTRICS_LABELS
+        and set(body.column(column)) != {"", row[column]}
+        for column in filled(row)
     )
 
 

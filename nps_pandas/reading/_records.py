@@ -15,7 +15,7 @@ from nps_pandas.reading._source import MAX_BYTES
 
 _SEPARATORS = "\t;|,"  # of two that fit as well, the first is the less likely to be in the text
 _DECIMAL_COMMA = re.compile(r"\d+,\d+")
-_CELLS_WEIGHED = 40
+_ROWS_WEIGHED, _CELLS_WEIGHED = 20, 40
 _REMEMBERED = 1 << 16
 
 
@@ -32,10 +32,11 @@ class _Tidied(dict[str, str]):
 def split_rows(text: str, sep: str, most: int | None = None) -> tuple[list[Row], list[int]]:
     """The first `most` rows, and the position in `text` at which each ends."""
     stream = io.StringIO(text, newline="")
+    stream.seek(int(text.startswith("\ufeff")))
     reader = csv.reader(stream, delimiter=sep, skipinitialspace=sep != "\t", strict=True)
     tidied = _Tidied().__getitem__
     rows: list[Row] = []
-    ends = [0]
+    ends = [stream.tell()]
     with _long_fields():
         while len(rows) != most:
             try:
@@ -51,6 +52,7 @@ def split_rows(text: str, sep: str, most: int | None = None) -> tuple[list[Row],
 
 def find_separator(text: str) -> str:
     """The separator that gives the most regular table."""
+    text = text.lstrip("\ufeff")
     fits = {sep: _fit(text, sep) for sep in _SEPARATORS if sep in text}
     best = max(fits, key=fits.__getitem__, default=",")
     if fits.get(best, 1) > 0:
@@ -94,5 +96,8 @@ def _fit(text: str, sep: str) -> float:
     if len(rows[0]) == 1 and 2 * len(parted) < len(rows) and len(rows[-1]) == 1:
         return 0
     regular = Counter(map(len, parted)).most_common(1)[0][1]
-    with_values = sum(any(is_value(t.strip()) for t in row[:_CELLS_WEIGHED]) for row in parted)
-    return (regular + with_values / 2) / len(rows)
+    last = rows[-_ROWS_WEIGHED:]
+    valued = sum(
+        len(row) > 1 and any(is_value(t.strip()) for t in row[:_CELLS_WEIGHED]) for row in last
+    )
+    return regular / len(rows) + valued / len(last) / 2

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import mmap
 import os
 import zipfile
 import zlib
@@ -20,6 +21,7 @@ MAX_SHEET_CELLS = 50_000_000  # from A1 to the last cell in use
 
 ZIP = b"PK"
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, ValueError)
+_GZIP = b"\x1f\x8b"
 _CHUNK = 1 << 24
 _SIGNATURES: dict[bytes, Format] = {
     b"\xd0\xcf\x11\xe0": "workbook",
@@ -80,6 +82,22 @@ def load(source: Source) -> Content:
     except (OSError, ValueError) as error:
         raise ReadError(f"It is not open for reading ({error}).") from error
     return Content(data, "text", decoded=True) if decoded and data else _identify(data, "")
+
+
+def map_large_text(source: Source, least: int) -> tuple[mmap.mmap, Path] | None:
+    """A text file of `least` bytes or more, mapped instead of copied. None for any other source."""
+    if not isinstance(source, str | os.PathLike):
+        return None
+    path = Path(os.path.expanduser(source))
+    try:
+        if not (path.is_file() and least <= path.stat().st_size <= MAX_BYTES):
+            return None
+        with path.open("rb") as file:
+            if file.read(16).startswith((*_SIGNATURES, *_OTHER_SIGNATURES, ZIP, _GZIP)):
+                return None
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), path.absolute()
+    except (OSError, ValueError):
+        return None  # `load` explains it
 
 
 def check_size(size: int, subject: str = "It") -> None:
@@ -145,7 +163,7 @@ def _identify(data: bytes, suffix: str, packed: bool = False) -> Content:
             raise ReadError(f"It is {other}, not a table. {SAVE_AS}")
     if data.startswith((ZIP + b"\x03\x04", ZIP + b"\x05\x06")):
         return _open_zip(data, packed)
-    if data.startswith(b"\x1f\x8b") and not packed:
+    if data.startswith(_GZIP) and not packed:
         try:
             data = _read_stream(gzip.GzipFile(fileobj=io.BytesIO(data)), "Unpacked, it")
         except (OSError, EOFError, zlib.error) as error:

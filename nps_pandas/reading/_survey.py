@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from nps_pandas._errors import ReadError
-from nps_pandas.reading._delimited import read_delimited
+from nps_pandas.reading._delimited import read_delimited, read_in_place
 from nps_pandas.reading._options import Options, header_rows
 from nps_pandas.reading._parquet import read_parquet
 from nps_pandas.reading._source import Source, load, name_of
@@ -77,6 +77,8 @@ def read_survey(
     """
     options = Options(sheet, encoding, sep, decimal, header_rows(header), dayfirst)
     try:
+        if (frame := read_in_place(path, options)) is not None:
+            return frame
         content = load(path)
         if content.format == "text":
             return read_delimited(content, options)

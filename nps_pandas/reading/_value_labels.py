@@ -21,12 +21,12 @@ def decode(labels: Mapping[float, str], seen: Collection[float], name: str) -> d
     unlabelled = sum(code not in labels for code in seen)
     # Among numbers, a code such as 99 stays a code, which missing_codes can then name.
     numeric = bool(points) or unlabelled > len(labels)
-    highest = max(points.values(), default=_TOP)
+    highest = _TOP + any(code != point for code, point in points.items())
     texts = {}
     for code in seen:
         if code in points:
             texts[code] = str(points[code])
-        elif code not in labels or (numeric and not 0 <= code <= max(highest, _TOP)):
+        elif code not in labels or (numeric and not 0 <= code <= highest):
             texts[code] = labels[code] if _BARE.fullmatch(labels.get(code, "")) else code_text(code)
         else:
             texts[code] = labels[code]

@@ -1,0 +1,143 @@
+"""Large files take another road, which must lead to the same frame, warning or error."""
+
+import csv
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from nps_pandas import ReadError
+from nps_pandas.reading import _delimited, _scan
+from nps_pandas.reading._survey import read_survey
+
+HEADER = "id,day,company,weight,rating\n"
+ROWS = "".join(
+    f"{row},2024-03-{row % 28 + 1:02} 10:{row % 59:02}:00,{'ABC'[row % 3]}x,0.{row}25,{row % 11}\n"
+    for row in range(700)
+)
+LAST = "700,2024-03-01 10:00:00,Ax,0.5,9\n"
+REGULAR = {
+    "clean": HEADER + ROWS,
+    "no last line end": HEADER + ROWS.rstrip(),
+    "mark and quotes": '\ufeff"id"' + HEADER[2:] + ROWS,
+    "title": "Spring survey\n\n" + HEADER + ROWS,
+    "title on the line above": "Spring survey\n" + HEADER + ROWS,
+    "name on two lines": HEADER.replace("day", '"the\nday"') + ROWS,
+    "qualtrics": HEADER + "a,b,c,d,e\n" + ",".join(['"{""ImportId"":1}"'] * 5) + "\n" + ROWS,
+    "semicolons": "sep=;\n" + (HEADER + ROWS).replace(",", ";").replace(".", ","),
+    "windows": (HEADER + ROWS).replace("\n", "\r\n").encode("utf-16"),
+    "old mac": (HEADER + ROWS).replace("\n", "\r"),
+    "day first": HEADER
+    + "".join(f"{r},{r % 28 + 1}/3/2024 9:{r % 59:02},A,1,9\n" for r in range(700)),
+    "empty column": (HEADER + ROWS).replace("\n", ",\n"),
+    "late code page": (HEADER + ROWS + LAST.replace("Ax", "Café") + LAST).encode("cp1252"),
+}
+LATE = [
+    *[("Ax", name) for name in ("NA", "None", " Ax ", "Ax\xa0", "e\u0301", '"a,\n""b"""', "", "7")],
+    *[("Ax", name) for name in ('"Good" staff', '5" disk', '"open', "A,x", "A\0x")],
+    *[("700", key) for key in ("007", '"007"', " 07", "12E3", "NA", "1" * 19, "1.5", "", "+7")],
+    *[(",9", rating) for rating in (",", ",Absolutely", ",9.0", ",True", "", ",inf", ",9,")],
+    *[("2024-03-01 10:00:00", day) for day in ("", "soon", "2024", "9999-12-31", "N/A")],
+    *[("0.5", weight) for weight in ("NA", "", "inf", '"0,5"')],
+    *[(LAST, line) for line in (",,,,\n", "\n", "  \n", " , ,,,\n", HEADER)],
+]
+ENDS = [
+    "Total,,,,3486\n",
+    ",,,,3486\n",
+    "701,2024-03",
+    '701,2024-03-01,"A',
+    "\nSource: panel,,,,\n",
+]
+
+
+def outcome(source):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            result = read_survey(source)
+        except ReadError as error:
+            result = str(error).partition(". ")[2]
+    return result, [str(warning.message) for warning in caught]
+
+
+@pytest.fixture
+def compare(tmp_path, monkeypatch):
+    """Read row by row, then in bulk from memory and from disk; say how often bulk held."""
+
+    def compare(content):
+        data = content.encode() if isinstance(content, str) else content
+        (path := tmp_path / "survey.csv").write_bytes(data)
+        expected, expected_warnings = outcome(path)
+        in_bulk, frames = _delimited.read_in_bulk, []
+
+        def spy(*arguments):
+            frames.append(in_bulk(*arguments))
+            return frames[-1]
+
+        monkeypatch.setattr(_delimited, "BULK_BYTES", 1)
+        monkeypatch.setattr(_delimited, "read_in_bulk", spy)
+        monkeypatch.setattr(_scan, "_BLOCK", 4096)
+        for source in (path, io.BytesIO(data)):
+            result, warned = outcome(source)
+            assert warned == expected_warnings
+            if isinstance(expected, str):
+                assert result == expected
+            else:
+                pd.testing.assert_frame_equal(result, expected, rtol=1e-14)
+                assert result.attrs == expected.attrs
+        return sum(frame is not None for frame in frames)
+
+    return compare
+
+
+@pytest.mark.parametrize("content", REGULAR.values(), ids=list(REGULAR))
+def test_regular_files_are_read_in_bulk(compare, content):
+    assert compare(content) == 2
+
+
+@pytest.mark.parametrize(("old", "new"), LATE, ids=lambda text: repr(text)[:14])
+def test_an_oddity_far_down_the_file(compare, old, new):
+    assert compare(HEADER + ROWS + LAST.replace(old, new) + LAST * 20) in (0, 2)
+
+
+@pytest.mark.parametrize("end", ENDS)
+def test_an_odd_end_is_left_to_the_row_wise_reader(compare, end):
+    assert compare(HEADER + ROWS + end) == 0
+
+
+def test_a_file_that_pandas_reads_in_pieces(tmp_path):
+    """Each piece gets its own dtype, and a byte that is not UTF-8 may be in any of them."""
+    path = tmp_path / "survey.csv"
+    path.write_bytes(b"store,rating\n" + b"North,9\n" * 1000 + b"1200000,3\n" * 600_000)
+    assert read_survey(path)["store"].value_counts().to_dict() == {
+        "1200000": 600_000,
+        "North": 1000,
+    }
+    path.write_bytes(b"store,rating\n" + b"North,9\n" * 700_000 + b"Caf\xe9,3\n")
+    assert read_survey(path)["store"].iloc[-1] == "Café"
+
+
+FIELDS = st.sampled_from(["", "7", "007", "0", "0.5", "a", "a,b", 'a"b', "a\nb", ",,,", "08/11"])
+
+
+@given(st.lists(st.lists(FIELDS, min_size=2, max_size=4), min_size=1), st.integers(1, 80))
+def test_the_scan_agrees_with_what_was_written(rows, block):
+    stream = io.StringIO()
+    csv.writer(stream).writerows(rows)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_scan, "_BLOCK", block)
+        found = _scan.scan(stream.getvalue().encode(), 0, ",")
+    assert found == _scan.Findings(
+        separators=sum(len(row) - 1 for row in rows),
+        padded_number=any("007" in row for row in rows),
+    )
+
+
+@given(st.lists(st.booleans(), min_size=1, max_size=300), st.booleans())
+def test_the_running_parity_of_quotes(quotes, inside):
+    expected = (np.cumsum(quotes) + inside) % 2 == 1
+    assert _scan._within_quotes(np.array(quotes), inside).tolist() == expected.tolist()

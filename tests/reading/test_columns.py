@@ -1,0 +1,95 @@
+"""Which columns become numbers or dates, and which stay as written."""
+
+import datetime as dt
+
+import pytest
+
+from nps_pandas import DateError, NPSWarning
+
+
+@pytest.fixture
+def column(read, cells):
+    def column(texts, sep="\t", beside="9", **options):
+        lines = [f"x{sep}other", *(f'"{text}"{sep}"{beside}"' for text in texts)]
+        return cells(read("\n".join(lines), header=0, sep=sep, **options))["x"]
+
+    return column
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["NA", "EU"],
+        ["NA", "NA"],
+        ["None", "null", "N/A", "nan"],
+        ["007", "7", "12"],
+        ["1", "2", "NA"],
+        ["+4412", "+3312"],
+        ["12E3", "7"],
+        ["inf", "7"],
+        ["1.1", "1.10"],
+        ["1.2.10", "1.3.11"],
+        ["2024.1.1", "2024.2.1"],
+        ["2024-03", "2024-04"],
+        ["March 2024", "Q1 2024"],
+        ["1-2", "3-5"],
+        ["True", "True"],
+        ["12345678901234567", "12345678901234568"],
+        ["08/11/2021", "09/11/2021"],
+        ["25/11/2021", "11/26/2021"],
+        ["2024-03-31", "9999-12-31"],
+        ["2024-03-31", "soon"],
+    ],
+    ids=" ".join,
+)
+def test_text_stays_as_written(column, texts):
+    assert column(texts) == texts
+
+
+@pytest.mark.parametrize(
+    ("texts", "options", "expected"),
+    [
+        (["1.5", "-2", "", "1e-05", "2.5E+01", ".5"], {}, [1.5, -2, None, 1e-5, 25, 0.5]),
+        (["0.5", "NA", "#N/A"], {}, [0.5, None, None]),
+        (["1,5", "1,250"], {}, [1.5, 1.25]),
+        (["1.234,5", "1 234,5", "2.000"], {}, [1234.5, 1234.5, 2000]),
+        (["1,234,567", "1,200", "12"], {}, [1234567, 1200, 12]),
+        (["1.250"], {"sep": ","}, [1.25]),
+        (["1,250"], {"sep": ";"}, [1.25]),
+        (["1.250"], {"sep": ";", "beside": "0,5"}, [1250]),
+        (["1,250"], {"sep": ",", "beside": "0.5"}, [1250]),
+        (["1.250"], {"sep": ";", "decimal": "."}, [1.25]),
+        (["1.250"], {"sep": ",", "decimal": ","}, [1250]),
+        (["0.5", "1,5"], {}, [0.5, 1.5]),
+        (["TRUE", "FALSE", ""], {}, [True, False, None]),
+    ],
+)
+def test_numbers(column, texts, options, expected):
+    assert column(texts, **options) == expected
+
+
+def test_a_mark_that_fits_both_meanings_is_not_settled_silently(column):
+    with pytest.warns(NPSWarning, match="'1.250'.*read as decimals.*decimal=','"):
+        assert column(["1.250", "800"], sep=";") == [1.25, 800]
+    with pytest.warns(NPSWarning, match="stay text"):
+        assert column(["1,250", "800"]) == ["1,250", "800"]
+
+
+def test_a_blank_does_not_turn_store_7_into_a_float(column):
+    assert list(map(repr, column(["7", ""]))) == ["7", "None"]
+
+
+def test_dates(column):
+    november = [dt.datetime(2021, 11, 8), dt.datetime(2021, 11, 25), None]
+    assert column(["08/11/2021", "25/11/2021", "N/A"]) == november
+    assert column(["11/8/21", "11/25/21", ""]) == november
+    assert column(["08/11/2021"], dayfirst=True) == november[:1]
+    with pytest.warns(NPSWarning, match="do not fit dayfirst=True"):
+        assert column(["11/25/2021"], dayfirst=True) == ["11/25/2021"]
+
+
+def test_a_verb_asks_for_the_order_that_reading_left_open(read):
+    frame = read("day,rating\n08/11/2021,9\n09/11/2021,3\n")
+    with pytest.raises(DateError, match="dayfirst=True"):
+        frame.nps.trend("day")
+    assert frame.nps.trend("day", dayfirst=True)["n"].tolist() == [2]

@@ -1,0 +1,108 @@
+import datetime as dt
+
+import pandas as pd
+import pyreadstat
+import pytest
+
+from nps_pandas import NPSWarning, ReadError
+from nps_pandas.reading import _source
+
+LOW, HIGH = "Pas du tout", "Tout à fait"
+SHIFTED = {code: str(code - 1) for code in range(1, 12)}
+
+
+@pytest.fixture
+def sav(tmp_path):
+    def sav(columns, **metadata):
+        pyreadstat.write_sav(pd.DataFrame(columns), str(tmp_path / "survey.sav"), **metadata)
+        return (tmp_path / "survey.sav").read_bytes()
+
+    return sav
+
+
+CASES = {
+    "1-11 labelled 0-10": (SHIFTED, [1, 7, 8, 11], [0, 6, 7, 10]),
+    "with worded ends": (SHIFTED | {1: LOW, 11: HIGH}, [1, 7, 11], [0, 6, 10]),
+    "with numbered ends": (SHIFTED | {1: f"0 - {LOW}", 11: f"{HIGH} (10)"}, [1, 7, 11], [0, 6, 10]),
+    "with one worded end": (SHIFTED | {11: HIGH}, [1, 7, 11], ["0", "6", HIGH]),
+    "reversed": ({code: str(11 - code) for code in range(1, 12)}, [1, 2, 11], [10, 9, 0]),
+    "in no order": ({4: "0", 9: "7", 1: "10", 2: "9"}, [4, 9, 1], [0, 7, 10]),
+    "only the ends": ({0: LOW, 10: HIGH}, [0, 7, 10], [0, 7, 10]),
+    "only the ends answered": ({0: LOW, 10: HIGH}, [0, 10], [0, 10]),
+    "ends and middle": ({0: LOW, 5: "Neutral", 10: HIGH}, [5, 7, 10], [5, 7, 10]),
+    "ends numbered apart": ({1: f"0 {LOW}", 11: f"10 {HIGH}"}, [1, 8, 11], [0, 7, 10]),
+    "ends of five": ({1: LOW, 5: HIGH}, [1, 3, 5], [1, 3, 5]),
+    "a code for no answer": ({0: LOW, 10: HIGH, 11: "Blank", 99: "?"}, [7, 11, 99], [7, 11, 99]),
+    "and in a shifted scale": (SHIFTED | {12: "Blank"}, [11, 12], [10, 12]),
+    "0 for no answer": (
+        {0: "Keine Angabe"} | {code: str(code) for code in range(1, 11)},
+        [0, 9],
+        ["Keine Angabe", "9"],
+    ),
+    "0 for no answer, with ends": ({0: "None", 1: LOW, 10: HIGH}, [0, 1, 7], ["None", "1", "7"]),
+    "a stray 0 in a shifted scale": (SHIFTED, [0, 1], ["unlabelled_0", "0"]),
+    "segments": ({1: "NA", 2: "None", 3: "007"}, [3, 1, 2, 4], ["007", "NA", "None", "4"]),
+    "numbered segments": (
+        {1: "Store 1", 2: "Store 2", 3: "Store 3"},
+        [1, 3],
+        ["Store 1", "Store 3"],
+    ),
+    "segments far apart": ({1: "North", 10: "South"}, [1, 10], ["North", "South"]),
+    "segments with high codes": ({101: "North"}, [101, 102], ["North", "102"]),
+    "groups": ({1: "Detractor", 2: "Passive", 3: "Promoter"}, [3, 1], ["Promoter", "Detractor"]),
+    "text codes": ({"n": "North"}, ["n", "007", ""], ["North", "007", None]),
+}
+
+
+@pytest.mark.parametrize(("labels", "codes", "expected"), CASES.values(), ids=list(CASES))
+def test_value_labels(read, cells, sav, labels, codes, expected):
+    assert cells(read(sav({"x": codes}, variable_value_labels={"x": labels})))["x"] == expected
+
+
+def test_ends_at_1_and_11_are_read_by_code_and_never_silently(read, sav):
+    labels = {"x": {1: LOW, 11: HIGH}}
+    assert read(sav({"x": [7, 11]}, variable_value_labels=labels))["x"].tolist() == [7, 11]
+    with pytest.warns(NPSWarning, match="scale='1-11'"):
+        assert read(sav({"x": [7, 10]}, variable_value_labels=labels))["x"].tolist() == [7, 10]
+
+
+def test_user_missing_codes_are_missing(read, cells, sav):
+    data = sav(
+        {"x": [1, 11, 0, 98, None], "town": ["a", "zz", "b", "a", "a"]},
+        variable_value_labels={"x": SHIFTED | {0: "Skipped", 98: "Refused"}},
+        missing_ranges={"x": [0, {"lo": 90, "hi": 99}], "town": ["zz"]},
+    )
+    assert cells(read(data)) == {"x": [0, 10, None, None, None], "town": ["a", None, "b", "a", "a"]}
+
+
+def test_variable_labels_find_the_rating_column(read, sav):
+    question = "How likely are you to recommend us?"
+    data = sav(
+        {"Q14": [9, 9, 9], "Q15_NPS_GROUP": [3, 3, 1], "Q15": [10, 9, 2]},
+        column_labels=["How clean was it?", f"{question} - Group", question],
+        variable_value_labels={"Q15_NPS_GROUP": {1: "Detractor", 2: "Passive", 3: "Promoter"}},
+    )
+    frame = read(data)
+    assert frame.attrs["questions"]["Q15"] == question
+    assert frame.nps.interval().attrs["column"] == "Q15"
+
+
+def test_dates(read, cells, sav):
+    data = sav({"day": [dt.date(2024, 3, 31), None], "typed": ["31/03/2024", ""], "x": [9, 9]})
+    frame = read(data)
+    assert cells(frame)["day"] == cells(frame)["typed"] == [dt.datetime(2024, 3, 31), None]
+    assert frame["day"].dtype.kind == "M"
+
+
+@pytest.mark.parametrize("kept", [0.02, 0.5, 0.9])
+@pytest.mark.parametrize("packing", [{}, {"row_compress": True}, {"compress": True}])
+def test_a_file_cut_short(read, sav, kept, packing):
+    data = sav({"x": [row % 11 for row in range(2000)]}, **packing)
+    with pytest.raises(ReadError, match="cut short"):
+        read(data[: int(len(data) * kept)])
+
+
+def test_too_many_cells(read, sav, monkeypatch):
+    monkeypatch.setattr(_source, "MAX_CELLS", 3)
+    with pytest.raises(ReadError, match="2 rows of 2 columns"):
+        read(sav({"x": [1, 2], "y": [1, 2]}))
