@@ -1,6 +1,6 @@
 """Net Promoter Scores with intervals you can trust. Importing adds ``.nps`` to pandas."""
 
-from nps_pandas import agg, datasets
+from nps_pandas import agg, coverage, datasets
 from nps_pandas._errors import (
     ColumnError,
     DateError,
@@ -11,6 +11,7 @@ from nps_pandas._errors import (
     ReadError,
 )
 from nps_pandas.accessor._pandas import register as _register
+from nps_pandas.accessor._wrap import wrap
 from nps_pandas.inference._empirical_bayes import EmpiricalBayesNPS
 from nps_pandas.inference._sample_size import sample_size
 from nps_pandas.intervals._base import IntervalEstimator
@@ -21,6 +22,7 @@ from nps_pandas.intervals._mid_p import MidP
 from nps_pandas.intervals._score import MayJohnson, Score
 from nps_pandas.intervals._wald import AdjustedWald, Goodman, Wald
 from nps_pandas.ratings._scale import Scale
+from nps_pandas.reading._survey import read_survey
 
 __version__ = "0.1.0"
 
@@ -45,8 +47,11 @@ __all__ = [
     "Score",
     "Wald",
     "agg",
+    "coverage",
     "datasets",
+    "read_survey",
     "sample_size",
+    "wrap",
 ]
 
 _register()

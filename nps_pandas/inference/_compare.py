@@ -16,15 +16,21 @@ MOST_SEGMENTS = 1_000
 MOST_SEGMENTS_ENUMERATED = 30  # each p-value takes about twenty of those methods' intervals
 
 
-def compare(estimator: IntervalEstimator, a: Sample, b: Sample, r: Floats) -> Columns:
-    """Each row of `a` less the same row of `b`, whose scores have the correlation `r`."""
+def compare(
+    estimator: IntervalEstimator, a: Sample, b: Sample, r: Floats, stretch: Floats | None = None
+) -> Columns:
+    """Each row of `a` less the same row of `b`, whose scores have the correlation `r`.
+
+    `stretch` multiplies the variance of the difference.
+    """
+    factors = np.ones(len(r)) if stretch is None else stretch
     factor, alpha = unit_factor(estimator.units), estimator._alpha()
 
     def slack(rows: Ints, alphas: Floats) -> Floats:
-        lower, upper = _mover(estimator, a.take(rows), b.take(rows), r[rows], alphas)
+        lower, upper = _mover(estimator, a.take(rows), b.take(rows), r[rows], factors[rows], alphas)
         return np.minimum(-lower, upper)
 
-    lower, upper = _mover(estimator, a, b, r, alpha)
+    lower, upper = _mover(estimator, a, b, r, factors, alpha)
     p_value = invert(slack, np.minimum(-lower, upper), alpha, estimator)
     if estimator.clip:
         lower, upper = np.clip(lower, -2, 2), np.clip(upper, -2, 2)
@@ -81,14 +87,19 @@ def _corrected(columns: Columns, correction: str, estimator: IntervalEstimator) 
 
 
 def _mover(
-    estimator: IntervalEstimator, a: Sample, b: Sample, r: Floats, alpha: Array | float
+    estimator: IntervalEstimator,
+    a: Sample,
+    b: Sample,
+    r: Floats,
+    stretch: Floats,
+    alpha: Array | float,
 ) -> tuple[Floats, Floats]:
     """The method of variance estimates recovery (Zou and Donner, 2008)."""
     center_a, down_a, up_a = _arms(estimator, a, alpha)
     center_b, down_b, up_b = _arms(estimator, b, alpha)
 
     def combine(x: Floats, y: Floats) -> Floats:
-        return np.sqrt(np.maximum(x * x + y * y - 2 * r * x * y, 0))
+        return np.sqrt(stretch * np.maximum(x * x + y * y - 2 * r * x * y, 0))
 
     gap = center_a - center_b
     return gap - combine(down_a, up_b), gap + combine(up_a, down_b)

@@ -38,6 +38,8 @@ def paired_columns(estimator: IntervalEstimator, joint: Tally) -> Columns:
         with_design(after).spread(slope_after), with_design(before).spread(slope_before)
     )
     a, b = sample_of(after), sample_of(before)
-    columns = compare(estimator, a, b, correlation(a, b, covariance))
+    # Estimating the correlation costs a degree of freedom.
+    pairs = np.maximum(a.n, 2)
+    columns = compare(estimator, a, b, correlation(a, b, covariance), pairs / (pairs - 1))
     only_before = joint.missing.reshape(size, 4)[:, :3].sum(axis=1)
     return columns | {"incomplete": only_before + joint.n.reshape(size, 4)[:, 3]}

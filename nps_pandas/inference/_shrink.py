@@ -8,7 +8,6 @@ peak is at infinity, where every interval would have no width.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import betaincinv, digamma, gammaln, softmax
 
 from nps_pandas._checks import unit_factor
@@ -20,6 +19,7 @@ from nps_pandas.tally._sample import sample_of
 from nps_pandas.tally._tally import Tally
 
 _LEAST_KAPPA, _NODES, _NEGLIGIBLE = 0.25, 25, 12.0
+_TOLERANCE, _MOST_STEPS = 1e-7, 200
 _MEAN_PRIOR = 0.5  # answers added to each category, so that μ stays inside the simplex
 _CENSUS = 1e7  # stands in for an infinite n_eff in the likelihood
 _DRAWS, _MOST_SIMULATED = 4_000, 2_000
@@ -146,25 +146,27 @@ class _Likelihood:
         for column in (*distinct.T, total(distinct)):
             values, position = np.unique(column, return_inverse=True)
             self.columns.append((values, np.bincount(position, times)))
-        self.segments = times.sum()
-        self.start = np.log(times @ distinct + _MEAN_PRIOR)
+        pooled = times @ distinct + _MEAN_PRIOR
+        self.center: Floats = pooled / pooled.sum()
 
     def profile(self, kappa: float) -> tuple[float, Floats]:
-        """Its greatest value for a κ, and the μ that gives it."""
-
-        def loss(logits: Floats) -> tuple[float, Floats]:
-            center = softmax(logits)
-            height, slope = _MEAN_PRIOR * np.log(center).sum(), _MEAN_PRIOR / center
-            for category, prior in enumerate(kappa * center):
-                values, times = self.columns[category]
-                height += times @ (gammaln(values + prior) - gammaln(prior))
-                slope[category] += kappa * (times @ (digamma(values + prior) - digamma(prior)))
-            values, times = self.columns[3]
-            height -= times @ (gammaln(values + kappa) - gammaln(kappa))
-            return -height / self.segments, -center * (slope - slope @ center) / self.segments
-
-        options = {"ftol": 1e-14, "gtol": 1e-8}
-        bounds = [(-25, 25)] * 3
-        start = self.start - self.start.mean()
-        best = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        return -best.fun * self.segments, softmax(best.x)
+        """Its greatest value for a κ, and the μ that gives it, by Minka's (2000) fixed point."""
+        for _ in range(_MOST_STEPS):
+            pulls = _MEAN_PRIOR + np.array(
+                [
+                    prior * (times * (digamma(values + prior) - digamma(prior))).sum()
+                    for prior, (values, times) in zip(
+                        kappa * self.center, self.columns, strict=False
+                    )
+                ]
+            )
+            last, self.center = self.center, pulls / pulls.sum()
+            if np.abs(self.center - last).max() < _TOLERANCE:
+                break
+        terms = [
+            (times * (gammaln(values + prior) - gammaln(prior))).sum()
+            for prior, (values, times) in zip(
+                [*kappa * self.center, kappa], self.columns, strict=True
+            )
+        ]
+        return sum(terms[:3]) - terms[3] + _MEAN_PRIOR * np.log(self.center).sum(), self.center

@@ -10,7 +10,7 @@ from scipy import sparse
 from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, counted, listing, quote, spell, warn
 from nps_pandas._moments import divide
-from nps_pandas._types import Array, Bools, Floats, Ints
+from nps_pandas._types import Bools, Floats, Ints
 from nps_pandas.tally._design import Design
 
 _SILENT_CLUSTERS = 0.1  # the share of clusters without an answer that earns a warning
@@ -46,12 +46,10 @@ def sampling_frame(
         stratum, labels = segments, segment_labels
     size = 1 if labels is None else len(labels)
     placed = (stratum >= 0) & (people > 0)
-    answers = np.bincount(stratum[placed], (people * answered)[placed], size)
+    answers = np.bincount(stratum[placed], (people * answered)[placed], size).astype(np.float64)
     cluster, cluster_stratum = None, np.zeros(0, dtype=np.intp)
-    units: Array
-    observed: Array
     if clusters is None:
-        units = np.bincount(stratum[placed], people[placed], size)
+        units = np.bincount(stratum[placed], people[placed], size).astype(np.float64)
         observed = answers  # someone who left the rating blank is still to be heard from
     else:
         ids, names = _code("clusters", clusters, answered)

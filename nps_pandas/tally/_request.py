@@ -20,8 +20,8 @@ class Request:
     clusters: Any = None
     population: Any = None
     min_n: int | None = None
-    # For rows that an engine has added up: the column with their mean squared weight.
-    squares: Hashable = None
+    # For rows that an engine has added up: each one's mean squared weight.
+    squares: Any = None
 
     @property
     def has_structure(self) -> bool:

@@ -123,7 +123,8 @@ def _sample(
     weighted = total(unsampled * slopes(weights) ** 2) * _bessel(n)
     gain = np.where(share > 0, divide(weighted + steadying, designed + steadying), 1.0)
     least = np.where(clustered, divide(total(tally.squares), footprint.lumpiness), 1.0)
-    freedom = units - footprint.strata
+    # Clusters of unequal size tell as much about a variance as fewer equal ones: Kish's count.
+    freedom = (units - footprint.strata) * np.minimum(divide(least * n, units), 1)
     return Sample(n, shown, nps, weights, size, variance, steadying, gain, share, freedom, least)
 
 

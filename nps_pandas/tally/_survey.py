@@ -115,8 +115,7 @@ class Survey:
         )
         scaling: dict[str, Any] = {"unit": float(weights.max(initial=0)) or 1.0}
         if self.request.squares is not None:
-            squares = self._repeat(self.table.values("weights", self.request.squares).to_numpy())
-            scaling["squares"] = np.where(weights > 0, squares, 0.0)
+            scaling["squares"] = np.where(weights > 0, self.request.squares, 0.0)
         return weights, scaling
 
     def _population(self) -> Any:

@@ -1,0 +1,61 @@
+"""The verbs on frames of other engines."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NoReturn
+
+import pandas as pd
+
+from nps_pandas._errors import NPSError
+from nps_pandas._extras import require
+from nps_pandas.accessor._base import Source
+from nps_pandas.accessor._pandas import PandasAccessor
+from nps_pandas.accessor._verbs import Verbs
+from nps_pandas.tally._engine import EngineSource
+
+
+class EngineAccessor(Verbs):
+    """Net Promoter Scores of another engine's frame. Start with `interval`, and group with by=."""
+
+    def __init__(self, frame: Any, questions: Mapping[Hashable, object] | None = None) -> None:
+        nw = require("narwhals", "engines", "wrap")
+        if hasattr(frame, "unify_dictionaries"):
+            frame = frame.unify_dictionaries()  # Arrow cannot group chunks whose codes differ
+        try:
+            self._frame = nw.from_native(frame, allow_series=False).lazy()
+        except TypeError as error:
+            raise TypeError(
+                "wrap takes a pandas, Polars, Dask or Spark DataFrame, a Polars LazyFrame, an "
+                f"Arrow Table or a DuckDB relation, not {type(frame).__name__}. For a file, "
+                "use read_survey, or scan it with one of those."
+            ) from error
+        self._questions = questions or {}
+
+    def _source(self, by: Any) -> Source:
+        return EngineSource(self._frame, by, self._questions)
+
+    def categorize(self, *arguments: Any, **options: Any) -> NoReturn:
+        """Refused: it has a result for each row, and rows never leave the engine."""
+        raise NPSError(
+            "categorize gives a value for each row, and a wrapped frame's rows never leave its "
+            "engine. Use diagnose() for the category of each distinct value, and join on that."
+        )
+
+
+def wrap(frame: Any) -> Verbs:
+    """The verbs of ``.nps`` for a frame of another engine. Results are pandas objects.
+
+    The engine does the counting, and only the counts come back.
+
+    Parameters
+    ----------
+    frame : Polars DataFrame or LazyFrame, Arrow Table, DuckDB relation, Dask or Spark DataFrame
+        A pandas DataFrame works too.
+
+    Examples
+    --------
+    >>> import pyarrow as pa
+    >>> table = pa.table({"store": ["a", "a", "b"], "q7": [10, 8, 3]})
+    >>> wrap(table).score("q7", by="store").to_dict()
+    {'a': 50.0, 'b': -100.0}
+    """
+    return PandasAccessor(frame) if isinstance(frame, pd.DataFrame) else EngineAccessor(frame)

@@ -1,0 +1,89 @@
+"""Finding the rating column."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from nps_pandas import ColumnError, RatingError
+
+RATINGS = [10, 9, 8, 3, 7, 10] * 5
+STARS = [1, 2, 3, 4, 5, 5] * 5
+WORDS = ["Promoter", "Promoter", "Passive", "Detractor", "Passive", "Promoter"] * 5
+
+
+def found(columns, **options):
+    return pd.DataFrame(columns).nps.interval(**options).attrs["column"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "NPS",
+        "eNPS",
+        "nps_2025",
+        "LikelyToRecommend",
+        "q7_ltr",
+        "NETPRO",
+        "Likelihood",
+        "rating",
+        "Score",
+        "¿Nos recomendaría?",
+        "Êtes-vous prêt à recommander ?",
+        "Weiterempfehlung",
+        "Nota",
+    ],
+)
+def test_by_name(name):
+    assert found({"visits": RATINGS, name: RATINGS, "filtration": RATINGS}) == name
+
+
+@pytest.mark.parametrize(
+    ("others", "why"),
+    [
+        ({"score": RATINGS}, "a weaker name"),
+        ({"nps_group": WORDS}, "category words"),
+        ({"NPS_GROUP": [1, 2, 3] * 10}, "category codes"),
+        ({"Recommend": ["Agree"] * 30}, "not ratings"),
+        ({"Recommend": STARS}, "a shorter scale"),
+        ({"nps_comment": [None] * 30}, "blank"),
+    ],
+)
+def test_rivals_lose(others, why):
+    assert found(others | {"would_recommend": RATINGS}) == "would_recommend", why
+
+
+def test_question_text_counts_as_a_name():
+    frame = pd.DataFrame({"Q1": RATINGS, "Q2": RATINGS})
+    frame.attrs["questions"] = {"Q2": "Would you recommend us?"}
+    assert frame.nps.interval().attrs["column"] == "Q2"
+
+
+def test_without_a_name():
+    assert found({"id": range(100, 130), "stars": STARS, "q7": RATINGS, "ok": True}) == "q7"
+    assert found({"k": RATINGS, "w": RATINGS, "x": WORDS}, by="k", weights="w") == "x"
+
+
+def test_a_likely_column_raises_for_its_bad_values():
+    with pytest.raises(RatingError, match=r"'nps'.*99"):
+        found({"nps": [*RATINGS[1:], 99], "score": RATINGS})
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"nps_a": RATINGS, "nps_b": RATINGS},
+        {"q1": RATINGS, "q2": RATINGS},
+        {"nps": ["Absolutely", "Absolutely", 8] * 10, "score": RATINGS},
+        {"nps": [np.nan] * 30, "score": RATINGS},
+        {"name": ["x"] * 30, "age": range(30, 60)},
+    ],
+)
+def test_ties_and_blanks_list_the_columns(columns):
+    with pytest.raises(ColumnError, match=r"{!r}, {!r}.*column=".format(*columns)):
+        found(columns)
+
+
+def test_a_sparse_column_in_a_long_frame():
+    ratings = np.full(50_000, np.nan)
+    ratings[30_000:30_003] = 9
+    assert found({"nps": ratings, "score": 8}) == "nps"
