@@ -91,6 +91,24 @@ def test_no_cell_is_dropped_that_holds_a_score_to_keep():
     assert checked > 30
 
 
+@pytest.mark.parametrize(("sample", "low"), [((2, 25, 3), 0.125), ((20, 4, 6), -0.25)])
+def test_a_cells_tails_hold_those_of_every_score_in_it(monkeypatch, sample, low):
+    edges = []
+
+    def recorded(window, edge):
+        edges.append(edge[0])
+        return LowTail(window, edge)
+
+    monkeypatch.setattr(_exact, "LowTail", recorded)
+    sample, every, high = np.array(sample), outcomes(30), low + 0.125
+    _exact._may_keep(sample[None].astype(float), *np.array([[0.05], [low], [high], [2.0**-13]]))
+    (near, far), (d, _, p) = edges, every.T
+    held = (p <= near[d + p]) | (d <= far[d + p])
+    assert not held.all()
+    for delta in np.linspace(low, high, 50):
+        assert held[np.abs(tango(every, delta)) >= abs(tango(sample, delta))].all()
+
+
 def test_tangent_shares_bound_every_outcome_throughout_a_cell():
     every = outcomes(12)
     for delta, left, right in [(0.3, 0, 0.02), (-0.6, 0.4, 0.5), (0.0, 0.97, 1)]:
