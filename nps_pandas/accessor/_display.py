@@ -95,6 +95,7 @@ class DisplayVerbs(Accessor):
         Examples
         --------
         >>> import matplotlib.pyplot as plt
+        >>> import pandas as pd
         >>> ax = pd.Series([10, 9, 8, 3]).nps.plot_distribution()
         >>> [float(bars[0].get_width()) for bars in ax.containers]
         [25.0, 25.0, 50.0]
@@ -259,10 +260,10 @@ class _Timing(NamedTuple):
 
 
 def _scores(surveys: list[Survey], settings: Settings, tallies: Sequence[Tally]) -> Scores:
-    weighted, parts = settings.request.weights is not None, []
+    request, parts = settings.request, []
     for survey, tally in zip(surveys, tallies, strict=True):
         everyone = survey.rows_among(np.ones(len(survey.table.data), dtype=bool))
-        parts.append(Scores.of(tally, survey.groups.index, settings.estimator, everyone, weighted))
+        parts.append(Scores.of(tally, survey.groups.index, settings.estimator, everyone, request))
     return Scores.of_questions(parts, [survey.column for survey in surveys])
 
 

@@ -14,7 +14,7 @@ from nps_pandas.display._page_charts import Scale
 from nps_pandas.display._quality import SMALL, caution, checks
 from nps_pandas.display._report import Report
 from nps_pandas.display._scores import BOUNDS, Trend
-from nps_pandas.display._words import percent, whole
+from nps_pandas.display._words import percent, shorten_all, whole
 
 MOST_ROWS, MOST_PERIODS = 1_000, 36  # in the page's tables
 
@@ -55,14 +55,15 @@ def _trend(report: Report, trend: Trend, drawn: pd.DataFrame) -> dict[str, Any] 
     parts = [trend.segment(position) for position in drawn.index] if len(drawn) > 1 else []
     marks = np.concatenate([overall["nps"], *(part[BOUNDS].to_numpy().ravel() for part in parts)])
     shared = Scale(ScoreAxis.around(marks, wording.factor, 4), upright=True)
+    names = shorten_all(list(drawn["name"]), 56)
     panels = [
         {
-            "name": drawn.loc[position, "name"],
+            "name": name,
             "n": trend.answers[position],
             "line": line(part, scale=shared),
             "absence": "Too few answers" if part["hidden"].any() else "No dated answers",
         }
-        for position, part in zip(drawn.index, parts, strict=False)
+        for position, name, part in zip(drawn.index, names, parts, strict=False)
     ]
     latest = overall.iloc[-MOST_PERIODS:]
     return {

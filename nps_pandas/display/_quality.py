@@ -107,7 +107,7 @@ def _segments(report: Report) -> list[Check]:
         add("Small segments", small, f"Fewer than {SMALL} answers, so read with care", True)
         add("Hidden segments", table["hidden"], too_few, bool(scores.min_n))
         add("Empty segments", table["nps"].isna() & ~table["hidden"], "No answers that count")
-        if report.request.population is not None and not scores.weighted:
+        if scores.uneven:
             detail = "Pools the answers unweighted, so leans to the most heavily sampled segments"
             found.append(Check("Overall score", None, detail))
     if report.trend is not None and (hidden := int(report.trend.table["hidden"].sum())):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from nps_pandas._errors import counted
 from nps_pandas.display._scores import Scores, Trend
-from nps_pandas.display._words import joined, shorten, text_of
+from nps_pandas.display._words import joined, rounded, shorten, text_of
 from nps_pandas.inference._compare import against_rest
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._request import Request
@@ -123,8 +123,8 @@ class Report:
         text = f"{when} the overall score was {wording.score(row['nps'])}"
         if pd.isna(row["change"]):
             return Finding(0, "", f"{text}. There is no score for {trend.earlier} to compare.")
-        if abs(row["change"]) < 1e-12:
-            return Finding(0, "", f"{text}, the same as {trend.earlier}.")
+        if not rounded(row["change"], wording.decimals) and not row["significant"]:
+            return Finding(0, "", f"{text}, level with {trend.earlier}.")
         sign = int(np.sign(row["change"]))
         text += f", {'up' if sign > 0 else 'down'} {wording.gap(row['change'])} on {trend.earlier}"
         if not row["significant"]:
@@ -137,12 +137,15 @@ class Report:
         top = _rated(scale.promoter_min, scale.high) if request.counts is None else ""
         bottom = _rated(scale.low, scale.detractor_max) if request.counts is None else ""
         design = joined([name for name, _ in design_parts(request)]).lower()
-        lines = [
+        score = (
             f"The score is the share of promoters{top} less the share of detractors{bottom}, from "
-            f"−{wording.factor:g} to +{wording.factor:g}. Its {wording.full} is by the "
-            f"{_method(self.methods[0])} method{f', with the survey’s {design}' if design else ''}"
-            ", and covers sampling error only, not bias in who answered."
-        ]
+            f"−{wording.factor:g} to +{wording.factor:g}."
+        )
+        interval = (
+            f"Its {wording.full} is by the {_method(self.methods[0])} method"
+            f"{f', allows for the survey’s {design},' if design else ''} and covers sampling error "
+            "only, not bias in who answered."
+        )
         tests = []
         if self.compared:
             tests.append(
@@ -151,12 +154,13 @@ class Report:
             )
         if self.trend is not None and self.trend.table["change"].notna().any():
             tests.append("each change over time by itself, so a few marks will be chance")
-        if tests:
-            lines.append(
-                f"“Real” means significant at the {(1 - wording.level) * 100:.6g}% level by the "
-                f"{_method(self.methods[1])} method, testing {'; and '.join(tests)}."
-            )
-        return lines
+        if not tests:
+            return [score, interval]
+        return [
+            f"{score} {interval}",
+            f"“Real” means significant at the {(1 - wording.level) * 100:.6g}% level by the "
+            f"{_method(self.methods[1])} method, testing {'; and '.join(tests)}.",
+        ]
 
 
 def with_comparisons(table: pd.DataFrame, tally: Tally, tester: IntervalEstimator) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from nps_pandas._checks import is_number
 from nps_pandas._errors import counted
 from nps_pandas._types import Bools, Ints
 from nps_pandas.display._calendar import Calendar
@@ -16,6 +17,7 @@ from nps_pandas.display._words import Wording, distinct, joined, shorten, text_o
 from nps_pandas.inference._describe import Columns, summary_columns
 from nps_pandas.inference._trend import trend_columns
 from nps_pandas.intervals._base import IntervalEstimator
+from nps_pandas.tally._request import Request
 from nps_pandas.tally._tally import Tally
 
 MOST_DRAWN = 60
@@ -34,6 +36,7 @@ class Scores:
     dropped: int  # respondents in no segment
     min_n: int | None
     weighted: bool
+    uneven: bool  # whether parts with their own populations are pooled without weights
     wording: Wording
 
     @classmethod
@@ -43,7 +46,7 @@ class Scores:
         index: pd.Index | None,
         estimator: IntervalEstimator,
         respondents: int,
-        weighted: bool,
+        request: Request,
     ) -> "Scores":
         table = _frame(summary_columns(estimator, tally)).assign(hidden=_hidden(tally))
         whole = tally.pool(sparse.csr_array(np.ones((1, len(tally)))))
@@ -54,6 +57,8 @@ class Scores:
         keys = (
             [] if index is None else [text_of("segment" if k is None else k) for k in index.names]
         )
+        weighted = request.weights is not None
+        sized = request.population is not None and not is_number(request.population)
         return cls(
             table.assign(name=pd.Series(_names(index), dtype=object)),
             pooled.assign(name="Overall").iloc[0],
@@ -62,6 +67,7 @@ class Scores:
             respondents - int(whole.n[0] + whole.missing[0]),
             tally.min_n,
             weighted,
+            sized and not weighted and len(tally) > 1,
             Wording.of(estimator),
         )
 
@@ -113,6 +119,8 @@ class Scores:
         notes = self.selection()
         if self.weighted:
             notes.append("Weighted, except for n.")
+        if self.uneven and self.overall is not None:
+            notes.append("The overall score is not weighted by population.")
         if self.dropped:
             notes.append(f"Leaves out {counted(self.dropped, 'row')} in no segment.")
         return notes

@@ -59,9 +59,7 @@ def plot_trend(scores: Scores, trend: Trend, ax: Axes | None) -> Axes:
 def _notes(scores: Scores, trend: Trend, changes: int) -> list[str]:
     first = f"Bands are {scores.wording.full}s."
     if changes:
-        first += (
-            f" Each change from {trend.earlier} is tested by itself, so a few marks may be chance."
-        )
+        first += f" Each change from {trend.earlier} is tested alone, so some marks may be chance."
     notes = scores.footnotes()
     if trend.table["hidden"].any():
         notes.append(f"Scores from fewer than {counted(scores.min_n or 0, 'answer')} are hidden.")
@@ -128,7 +126,7 @@ def _scales(canvas: Canvas, ax: Axes, trend: Trend, axis: ScoreAxis, width: floa
     ax.xaxis_date()
     days = date2num(calendar.periods.to_numpy())  # type: ignore[no-untyped-call]
     ticks = calendar.ticks(max(int(width // (64 if calendar.timed else 42)), 2))
-    labels = [f"{label}\n{year}".strip() for _, label, year in ticks]
+    labels = [f"{label}\n{year}" for _, label, year in ticks]
     ax.set_xticks([days[position] for position, _, _ in ticks], labels)
     margin = (days[-1] - days[0]) * max(0.03, 9 / width) or 1
     ax.set_xlim(days[0] - margin, days[-1] + margin)

@@ -79,6 +79,7 @@ def _summary(book: Book, report: Report) -> None:
     figures = _figures(scores, overall.to_frame().T) + _shares(overall.to_frame().T)
     for label, (value,), number_format in figures:
         big = {"font_size": 16, "bold": True} if label == "Score" else {}
+        sheet.set_row(row, 27 if big else 17)
         write(sheet, row, 0, label, book.format(**big))
         write(sheet, row, 1, value, book.format(num_format=number_format, **big))
         if pd.isna(value):
@@ -102,7 +103,9 @@ def _segments(book: Book, report: Report) -> None:
     scores = report.scores
     table, score = scores.ranked(None), scores.wording.number_format
     keys = _keys(scores, table.index)
-    columns = keys + _figures(scores, table) + _shares(table)
+    columns = keys + _figures(scores, table)
+    finding = len(columns)
+    columns += _shares(table)
     columns += [Column(c.name, list(table[c.name.lower()]), WHOLE) for c in CATEGORIES]
     columns.append(Column("Missing", list(table["missing"]), WHOLE))
     if report.compared:
@@ -117,12 +120,12 @@ def _segments(book: Book, report: Report) -> None:
         scores.absence(row) if pd.isna(row["nps"]) else words[row["direction"]]
         for row in table.to_dict("records")
     ]
-    columns.insert(len(keys) + 4, Column("Finding", notes))
+    columns.insert(finding, Column("Finding", notes))
     sheet = book.table("Segments", columns, len(keys))
     for direction, colour in ((1, BLUE), (-1, ORANGE)):
         rule = {"type": "cell", "criteria": "==", "value": f'"{words[direction]}"'}
         rule["format"] = book.workbook.add_format({"font_color": colour, "bold": True})
-        sheet.conditional_format(1, len(keys) + 4, max(len(table), 1), len(keys) + 4, rule)
+        sheet.conditional_format(1, finding, max(len(table), 1), finding, rule)
 
 
 def _periods(scores: Scores, trend: Trend, table: pd.DataFrame) -> list[Column]:

@@ -70,8 +70,8 @@ class _Data:
     def error_bars(self) -> dict[str, Any]:
         """An unseen series at each interval's middle, since the score may lie outside it."""
         cells = f"='{self.name}'!$D$2:$D${self.rows + 1}"
-        halves = ["" if np.isnan(half) else half for half in self.columns[3].values]
-        bars = {"type": "custom", "line": {"color": INK, "width": 1}}
+        halves = [None if np.isnan(half) else half for half in self.columns[3].values]
+        bars: dict[str, Any] = {"type": "custom", "line": {"color": INK, "width": 1}}
         bars |= {"plus_values": cells, "minus_values": cells}
         bars |= {"plus_data": halves, "minus_data": halves}
         unseen = {"fill": {"none": True}, "line": {"none": True}}
@@ -116,13 +116,18 @@ def _trend_line(book: Book, trend: Trend, wording: Wording) -> Any:
     if table is None or len(calendar) < 2 or table["nps"].isna().all():
         return None
     names = Column(trend.heading, [calendar.name(at) for at in range(len(calendar))])
+    step = -(-len(calendar) // 10)
+    every: dict[str, Any] = {"interval_unit": step}
+    if calendar.unit in ("day", "week"):  # too many to name, and only a date axis skips well
+        names = Column(trend.heading, list(calendar.periods), calendar.number_format)
+        every = {"date_axis": True, "num_format": calendar.number_format, "major_unit_type": "days"}
+        every["major_unit"] = step * (7 if calendar.unit == "week" else 1)
     data = _Data(book, "Trend chart data", [names, *_intervals(table, wording)])
     chart = book.workbook.add_chart({"type": "line"})
     dot = {"type": "circle", "size": 6, "fill": {"color": BLUE}, "border": {"color": BLUE}}
     chart.add_series(data.series(1) | {"line": {"color": BLUE, "width": 2}, "marker": dot})
     chart.add_series(data.error_bars())
-    every = {"interval_unit": -(-len(calendar) // 12), "reverse": False, "num_font": _FONT}
-    chart.set_x_axis(_names_axis() | every)
+    chart.set_x_axis(_names_axis() | {"reverse": False, "num_font": _FONT} | every)
     chart.set_y_axis(_score_axis(table[BOUNDS], wording))
     chart.show_blanks_as("gap")
     chart.set_legend({"none": True})
