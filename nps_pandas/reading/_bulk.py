@@ -65,12 +65,18 @@ def read_in_bulk(
     worded = [c for c in range(width) if any(map(_is_word, samples[c]))]
     rest = [c for c in range(width) if c not in whole + measured + worded]
     raw = _parse(source, skip, sep, mark, width, rest)
-    if raw is not None and any(pd.api.types.infer_dtype(raw[c]) != "string" for c in worded):
-        raw = _parse(source, skip, sep, mark, width, rest + worded)
-    if raw is None or found.separators != len(raw) * (width - 1):
+    if raw is None or found.separators != len(raw) * (width - 1) or _has_odd_rows(raw, sample):
         return None
-    numbers = {column: _check_numbers(raw[column], column in whole) for column in whole + measured}
-    if any(values is None for values in numbers.values()) or _has_odd_rows(raw, sample):
+    checked = {column: _check_numbers(raw[column], column in whole) for column in whole + measured}
+    numbers = {column: values for column, values in checked.items() if values is not None}
+    mixed = [column for column in checked if column not in numbers]
+    mixed += [column for column in worded if pd.api.types.infer_dtype(raw[column]) != "string"]
+    if mixed:
+        raw = _parse(source, skip, sep, mark, width, rest + mixed)
+        # Words far down a column of numbers may be the header again.
+        if raw is None or any((raw[c].str.strip() == cell(header.names, c)).any() for c in mixed):
+            return None
+    if _has_sums(list(numbers.values())):
         return None
 
     names = column_names(header, width)
@@ -157,6 +163,18 @@ def _has_odd_rows(raw: pd.DataFrame, sample: Body) -> bool:
     return (
         labelled or bool(sample.gaps(last[-1])) or sum(map(bool, last[-1])) < min(2, raw.shape[1])
     )
+
+
+def _has_sums(columns: list["pd.Series[Any]"]) -> bool:
+    """Whether the first or the last row may add up the others in several columns."""
+    ends = [
+        end
+        for values in (columns if len(columns) > 2 else [])
+        for end in (0, -1)
+        if values.iloc[[end]].sum() >= values.iloc[1:DEPTH].sum() > 0
+        and np.isclose(2 * values.iloc[[end]].sum(), values.sum(), rtol=1e-3)
+    ]
+    return len(ends) > 2
 
 
 def _has_blank_row(columns: list["pd.Series[Any]"]) -> bool:

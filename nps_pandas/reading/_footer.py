@@ -1,8 +1,10 @@
 """Totals and notes around the answers. A company may be called Total, so a word is not enough."""
 
+import functools
 import math
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 from nps_pandas._errors import listing, warn
 from nps_pandas.reading._cells import Body, Row, cell, filled, is_value, kind_of
@@ -21,6 +23,8 @@ _LABEL = re.compile(
     re.IGNORECASE,
 )
 _EVERYONE = re.compile(r"all(?: \w+)?|alle|tous|todos|ensemble|全体", re.IGNORECASE)
+_CATEGORY = re.compile(r"[%#]? ?(?:d[eé]tra[ck]?t|pass?i[vf]|promot)[a-z]+ ?(?:%|\(.*\))?:?", re.I)
+_SUBTOTAL = re.compile(r"(?:(.+) (?:total|average|count|ergebnis)|sub-?total)", re.IGNORECASE)
 _NOTE = re.compile(r"[#*©`(].*|.*:.*|\S+\s+\S+\s+\S.*", re.DOTALL)
 
 
@@ -31,22 +35,60 @@ def is_total_label(text: str) -> bool:
 
 def drop_footer(rows: list[Row], places: list[int], width: int) -> None:
     """Remove totals and notes from `rows` and their `places` in the file, with a warning."""
-    start = _footer_start(rows, places, width)
-    dropped = list(range(start, len(rows)))
-    if start > 2 and any(map(is_total_label, rows[0])) and _adds_up(rows[0], rows[1:start], 2):
-        dropped.insert(0, 0)
+    dropped = _subtotals(rows)
+    kept = [index for index in range(len(rows)) if index not in dropped]
+    answers = [rows[index] for index in kept]
+    start = _footer_start(
+        answers, [places[index] - index + n for n, index in enumerate(kept)], width
+    )
+    dropped.update(kept[start:])
+    if start > 2 and _adds_up(rows[0], answers[1:start], _sums_needed(rows[0])):
+        dropped.add(0)
     if dropped:
-        shown = "; ".join(_show(rows[index], places[index]) for index in dropped)
-        warn(f"Left out as totals or notes, not answers: {shown}.")
-    for index in reversed(dropped):
+        shown = "; ".join(_show(rows[index], places[index]) for index in sorted(dropped)[:DEPTH])
+        more = f" and {len(dropped) - DEPTH:,} more" if len(dropped) > DEPTH else ""
+        warn(f"Left out as totals or notes, not answers: {shown}{more}.")
+    for index in sorted(dropped, reverse=True):
         del rows[index], places[index]
-    if len(rows) > 1 and (label := _label_of(rows[-1])) is not None:
-        text = rows[-1][label]
-        if _LABEL.fullmatch(text) and not Body(rows[:-1]).has(label, text):
-            warn(
-                f"The last row is kept as an answer: {_show(rows[-1], places[-1])}. If it holds "
-                "totals, delete it from the file."
-            )
+    if len(rows) > 1 and _may_be_total(rows[-1], rows[:-1]):
+        warn(
+            f"The last row is kept as an answer: {_show(rows[-1], places[-1])}. If it holds "
+            "totals, delete it from the file."
+        )
+
+
+def _may_be_total(row: Row, above: list[Row]) -> bool:
+    if (label := _label_of(row)) is not None:
+        return bool(_LABEL.fullmatch(row[label])) and not Body(above).has(label, row[label])
+    return _is_bare(row, above, Body(above[-_SAMPLE_ROWS:])) and _adds_up(row, above, averages=True)
+
+
+def _is_bare(row: Row, above: list[Row], sample: Body) -> bool:
+    """Whether a row has only numbers, and leaves out what every other row gives."""
+    only_numbers = all(kind_of(text) == "number" for text in row if text)
+    return only_numbers and len(above) > 2 and bool(sample.gaps(row))
+
+
+def _sums_needed(row: Row) -> int:
+    """How many sums it takes to call a row totals, where nothing else sets it apart."""
+    return 2 if _label_of(row) is not None else 3
+
+
+def _subtotals(rows: list[Row]) -> set[int]:
+    """Rows such as ``North Total`` below the rows of ``North``, if one of them adds up."""
+    found: dict[int, list[Row]] = {}
+    if not any(is_total_label(text) for row in rows[-DEPTH:] for text in row):
+        return set()  # subtotals come with a grand total
+    labels = {text for text in set(chain.from_iterable(rows)) if _SUBTOTAL.fullmatch(text)}
+    start = 0
+    for index, row in enumerate(rows):
+        for label in labels.intersection(row):
+            column, group = row.index(label), _SUBTOTAL.sub(r"\1", label)
+            run = [other for other in rows[start:index] if group in ("", cell(other, column))]
+            if run and run[-1] is rows[index - 1]:
+                found[index], start = run, index + 1
+    confirmed = any(_adds_up(rows[index], run, averages=True) for index, run in found.items())
+    return set(found) if confirmed else set()
 
 
 def _show(row: Row, place: int) -> str:
@@ -61,13 +103,31 @@ def _footer_start(rows: list[Row], places: list[int], width: int) -> int:
         apart = places[start] > places[start - 1] + 1 and (
             start == 1 or places[start - 1] == places[start - 2] + 1
         )
-        if all(
+        if _is_summary(rows[start:], above, apart) or all(
             _is_total(row, above, sample, apart or index > 0)
             or _is_note(row, above, sample, apart or index > 0 or len(row) < width, width)
             for index, row in enumerate(rows[start:])
         ):
             return start
     return len(rows)
+
+
+def _is_summary(block: list[Row], above: list[Row], apart: bool) -> bool:
+    """Whether the rows are a small table of results, such as promoters, detractors and NPS."""
+    labels = []
+    for row in block:
+        words = [column for column in filled(row) if kind_of(row[column]) != "number"]
+        if len(words) != 1 or words[0] != filled(row)[0] or kind_of(row[words[0]]) != "text":
+            return False
+        labels.append((words[0], row[words[0]]))
+    categories = sum(bool(_CATEGORY.fullmatch(text)) for _, text in labels)
+    totals = sum(bool(_LABEL.fullmatch(text)) for _, text in labels)
+    if not ((apart and totals) or (categories > 1 and categories + totals == len(block))):
+        return False
+    known = {text for column in dict(labels) for text in Body(above).column(column)}
+    return len(above) > 1 and not any(
+        _CATEGORY.fullmatch(text) or text in {label for _, label in labels} for text in known
+    )
 
 
 def _label_of(row: Row) -> int | None:
@@ -78,8 +138,7 @@ def _label_of(row: Row) -> int | None:
 def _is_total(row: Row, above: list[Row], sample: Body, apart: bool) -> bool:
     label = _label_of(row)
     if label is None:
-        only_numbers = all(kind_of(text) == "number" for text in row if text)
-        return only_numbers and len(above) > 2 and bool(sample.gaps(row)) and _adds_up(row, above)
+        return _adds_up(row, above, 1 if _is_bare(row, above, sample) else _sums_needed(row))
     if not _LABEL.fullmatch(row[label]) or Body(above).has(label, row[label]):
         return _adds_up(row, above, 2)
     if any(kind_of(text) == "date" for text in row):
@@ -99,13 +158,20 @@ def _identifies(sample: Body, column: int) -> bool:
 
 
 def _numbers(rows: Sequence[Row], column: int) -> list[float]:
-    found = (loose_number(cell(row, column)) for row in rows)
+    found = map(functools.cache(loose_number), (cell(row, column) for row in rows))
     return [number for number in found if number is not None]
 
 
 def _adds_up(row: Row, others: list[Row], least: int = 1, *, averages: bool = False) -> bool:
     """Whether at least `least` numbers of the row, and half of all, sum up their columns."""
     columns = [column for column in filled(row) if loose_number(row[column]) is not None]
+    needed = max(least, len(columns) / 2)
+    if not averages:
+        # A few rows that already pass the total rule it out, without reading the whole column.
+        recent = others[-_SAMPLE_ROWS:]
+        columns = [c for c in columns if not _exceed(_numbers(recent, c), *_numbers([row], c))]
+    if len(columns) < needed:
+        return False
     matches = 0
     for column in columns:
         (total,), numbers = _numbers([row], column), _numbers(others, column)
@@ -117,7 +183,11 @@ def _adds_up(row: Row, others: list[Row], least: int = 1, *, averages: bool = Fa
         decimals = len(re.split("[.,]", row[column] + ".")[1])
         slack = 0.51 * 10.0**-decimals if decimals else 0
         matches += any(math.isclose(total, target, abs_tol=slack) for target in targets)
-    return matches >= max(least, len(columns) / 2)
+    return matches >= needed
+
+
+def _exceed(numbers: list[float], total: float) -> bool:
+    return min(numbers, default=0) >= 0 and sum(numbers) > total * 1.01 + 0.1
 
 
 def _has_odd_fraction(row: Row, above: list[Row]) -> bool:

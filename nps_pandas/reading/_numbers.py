@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _GROUPED = {
     for mark, other in _OTHER.items()
 }
 _EITHER = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SAMPLE = 1000
 _GROUP_MARKS = "'’ \xa0\u202f"
 
 
@@ -50,17 +52,17 @@ def mark_shown(columns: Iterable[Sequence[str]], exact: Collection[str] = ()) ->
     marks = {
         mark
         for texts in columns
-        if could_be_numbers(texts)
-        for mark in _marks(text for text in texts if text not in exact)
+        if could_be_numbers(texts[:_SAMPLE])
+        for mark in _marks(text for text in texts[:_SAMPLE] if text not in exact)
     }
     return marks.pop() if len(marks) == 1 else None
 
 
 def to_numbers(texts: Sequence[str], notation: Notation, name: str) -> Floats | None:
     """A column's distinct texts as numbers, or None if that would change or lose any of them."""
-    if not could_be_numbers(texts):
+    marked = [text for text in filterfalse(_WHOLE.fullmatch, texts) if text not in _ABSENT]
+    if not could_be_numbers(marked):
         return None
-    marked = [text for text in texts if text not in _ABSENT and not _WHOLE.fullmatch(text)]
     typed = [text for text in marked if text not in notation.exact]
     own = _marks(typed)
     doubtful = [text for text in typed if _EITHER.fullmatch(text)]
@@ -95,12 +97,12 @@ def _fits(text: str, mark: str) -> bool:
 
 def _marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some text can only be read with."""
+    telling = list(filterfalse(_EITHER.fullmatch, texts))
     return {
         mark
-        for text in texts
-        if not _EITHER.fullmatch(text)
         for mark in _OTHER
-        if _fits(text, mark)
+        for pattern in (_DECIMAL[mark], _GROUPED[mark])
+        if any(map(pattern.fullmatch, telling))
     }
 
 

@@ -81,19 +81,27 @@ def _anchored_scale(
         anchors.pop()
     if anchors[:2] == [0, 1]:
         anchors.pop(0)
-    if len(anchors) not in (2, 3) or anchors[0] > 1 or anchors[-1] - anchors[0] < 4:
+    if len(anchors) < 2 or anchors[0] > 1 or anchors[-1] - anchors[0] < 4:
         return {}
     low, high = anchors[0], anchors[-1]
     between = any(low < code < high and code not in labels for code in seen)
     numbers = {code: n for code in anchors if (n := _number_in(labels[code])) is not None}
-    line = _line_through(numbers) if low in numbers and high in numbers else None
-    if not (between or (low, high) == (0, _TOP) or (line and high - low == _TOP)):
-        return {}
+    line = _line_through(numbers) if numbers else None
     step, offset = line or (1, 0)
-    if not line and any(number != code for code, number in numbers.items()):
-        # The labels contradict the codes, so neither can be trusted to give the rating.
+    numbered = bool(line) and {step * low + offset, step * high + offset} == {0, _TOP}
+    # Where every code has a label of its own, such as 'Store 0' to 'Store 10', the labels stand.
+    if len(anchors) > high - low:
         return {}
-    if not line and high == _TOP + 1 and high not in seen:
+    if not (numbered or (len(anchors) <= 3 and (between or (low, high) == (0, _TOP)))):
+        return {}
+    trusted = numbered or (line and low in numbers and high in numbers)
+    if not trusted and any(number != code for code, number in numbers.items()):
+        warn(
+            f"Column {quote(name)} has labels whose numbers are not its codes, and codes without "
+            "a label. If it is the rating, label every code in SPSS."
+        )
+        return {}
+    if not numbers and high == _TOP + 1 and high not in seen:
         warn(
             f"Column {quote(name)} has its ends labelled at codes {low:g} and 11. If it is the "
             f"rating and 1-11 stand for 0-10, pass {spell('scale', '1-11')}."

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from nps_pandas.reading._survey import read_survey
+from nps_pandas import read_survey
 
 REPEATS = 7
 

@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from nps_pandas.reading._survey import read_survey
+from nps_pandas import read_survey
 
 
 @pytest.fixture(scope="session")

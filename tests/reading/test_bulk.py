@@ -10,9 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nps_pandas import ReadError
+from nps_pandas import ReadError, read_survey
 from nps_pandas.reading import _delimited, _scan
-from nps_pandas.reading._survey import read_survey
 
 HEADER = "id,day,company,weight,rating\n"
 ROWS = "".join(
@@ -34,6 +33,7 @@ REGULAR = {
     "day first": HEADER
     + "".join(f"{r},{r % 28 + 1}/3/2024 9:{r % 59:02},A,1,9\n" for r in range(700)),
     "empty column": (HEADER + ROWS).replace("\n", ",\n"),
+    "a late word": HEADER + ROWS + LAST.replace(",9", ",Absolutely") + LAST,
     "late code page": (HEADER + ROWS + LAST.replace("Ax", "Café") + LAST).encode("cp1252"),
 }
 LATE = [
@@ -141,3 +141,7 @@ def test_the_scan_agrees_with_what_was_written(rows, block):
 def test_the_running_parity_of_quotes(quotes, inside):
     expected = (np.cumsum(quotes) + inside) % 2 == 1
     assert _scan._within_quotes(np.array(quotes), inside).tolist() == expected.tolist()
+
+
+def test_sums_under_an_unknown_label(compare):
+    assert compare("store,d,p,q\n" + "a,1,2,3\n" * 700 + "Yhteensä,700,1400,2100\n") == 0

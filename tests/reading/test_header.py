@@ -230,6 +230,8 @@ def test_a_row_of_units_goes_with_a_warning(read):
         "合計,,4\n",
         "\nExported on 2024-03-31,,\n",
         "Source: our panel",
+        "Promoters,,2\nPassives,,1\nDetractors,,1\nNPS,,25\n",
+        "\nHappy,,2\nUnhappy,,1\nTotal,,3\n",
     ],
 )
 def test_a_footer_goes_with_a_warning(read, cells, footer):
@@ -244,10 +246,17 @@ def test_totals_that_could_pass_for_an_answer(read, last):
     assert len(frame) == 3 + (last == "Mean,")
 
 
+def test_subtotals(read):
+    content = "store,rating\na,3\na,5\na Average,4\nb,9\nb Average,9\nGrand Total,17\n"
+    with pytest.warns(NPSWarning, match="Left out.*row 4.*row 6.*row 7"):
+        assert read(content)["rating"].tolist() == [3, 5, 9]
+
+
+@pytest.mark.parametrize("label", ["All", "Yhteensä"])
 @pytest.mark.parametrize("place", [1, 3])
-def test_totals_of_counts(read, place):
+def test_totals_of_counts(read, place, label):
     lines = ["store,detractors,passives,promoters", "a,1,2,3", "b,4,5,6"]
-    lines.insert(place, "All,5,7,9")
+    lines.insert(place, f"{label},5,7,9")
     with pytest.warns(NPSWarning, match="Left out as totals"):
         assert read("\n".join(lines))["store"].tolist() == ["a", "b"]
 
@@ -257,6 +266,8 @@ def test_totals_of_counts(read, place):
     [
         "company,rating\nTotal,3\nDior,3\nDior,3\nTotal,9\n",
         "company,rating\na,3\nb,3\nc,4\n,9\n",
+        "company,rating\nColgate,3\nColgate,3\nColgate Total,3\nCrest,9\n",
+        "group,people\nUnsure,3\nDetractors,3\nPassives,4\nPromoters,10\n",
         "rating,company\n3,a\n3,b\n4,c\nNot at all likely,\n",
         "company,rating\na,3\nb,3\nc,4\nBank of the West,\n",
         "service,rating\nGood,3\nAverage,3\nPoor,3\nAverage,3\n",
@@ -273,3 +284,8 @@ def test_an_odd_last_respondent_is_kept(read, content):
 def test_a_word_for_totals_alone_drops_nobody(read, content):
     with pytest.warns(NPSWarning, match="last row is kept"):
         assert len(read(content)) == 3
+
+
+def test_an_average_without_a_label_is_not_kept_silently(read):
+    with pytest.warns(NPSWarning, match="last row is kept"):
+        assert len(read("id,rating\n1,6\n2,7\n3,8\n,7\n")) == 4

@@ -6,9 +6,8 @@ import zipfile
 
 import pytest
 
-from nps_pandas import ReadError
+from nps_pandas import ReadError, read_survey
 from nps_pandas.reading import _source
-from nps_pandas.reading._survey import read_survey
 
 TEXT = "town,rating\nGenève,9\nLyon,3\n"
 EXPECTED = {"town": ["Genève", "Lyon"], "rating": [9, 3]}

@@ -31,6 +31,9 @@ CASES = {
     "only the ends answered": ({0: LOW, 10: HIGH}, [0, 10], [0, 10]),
     "ends and middle": ({0: LOW, 5: "Neutral", 10: HIGH}, [5, 7, 10], [5, 7, 10]),
     "ends numbered apart": ({1: f"0 {LOW}", 11: f"10 {HIGH}"}, [1, 8, 11], [0, 7, 10]),
+    "one end numbered apart": ({1: f"0 {LOW}", 11: HIGH}, [1, 8], [0, 7]),
+    "four anchors": ({1: "0 No", 4: "3 Hardly", 8: "7 Maybe", 11: "10 Yes"}, [4, 7], [3, 6]),
+    "stores 0 to 10": ({code: f"Store {code}" for code in range(11)}, [0], ["Store 0"]),
     "ends of five": ({1: LOW, 5: HIGH}, [1, 3, 5], [1, 3, 5]),
     "a code for no answer": ({0: LOW, 10: HIGH, 11: "Blank", 99: "?"}, [7, 11, 99], [7, 11, 99]),
     "and in a shifted scale": (SHIFTED | {12: "Blank"}, [11, 12], [10, 12]),
@@ -64,6 +67,12 @@ def test_ends_at_1_and_11_are_read_by_code_and_never_silently(read, sav):
     assert read(sav({"x": [7, 11]}, variable_value_labels=labels))["x"].tolist() == [7, 11]
     with pytest.warns(NPSWarning, match="scale='1-11'"):
         assert read(sav({"x": [7, 10]}, variable_value_labels=labels))["x"].tolist() == [7, 10]
+
+
+def test_labels_at_odds_with_the_codes(read, sav):
+    data = sav({"x": [1, 7]}, variable_value_labels={"x": {1: "0 No", 10: "10 Yes"}})
+    with pytest.warns(NPSWarning, match="numbers are not its codes"):
+        assert read(data)["x"].tolist() == ["0 No", "7"]
 
 
 def test_user_missing_codes_are_missing(read, cells, sav):

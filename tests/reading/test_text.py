@@ -146,7 +146,7 @@ def test_utf8_needs_no_extra_and_other_formats_name_it():
 import io, sys
 for name in ["charset_normalizer", "python_calamine", "pyreadstat", "pyarrow"]:
     sys.modules[name] = None
-from nps_pandas.reading._survey import read_survey
+from nps_pandas import read_survey
 print(read_survey(io.StringIO("day,rating\\n" + "2024-03-31,9\\n" * 30000))["rating"].sum())
 try:
     read_survey(io.BytesIO(b"$FL2"))
