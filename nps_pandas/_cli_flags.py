@@ -1,0 +1,198 @@
+"""The command's flags: from what is typed to the library's options, and back for messages."""
+
+import argparse
+import math
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple
+from typing import Any, NoReturn
+
+from nps_pandas import __version__
+from nps_pandas._errors import NPSError, quote
+from nps_pandas.ratings._scale import Scale
+from nps_pandas.reading._cells import tidy
+
+PROGRAM = "nps-pandas"
+FORMATS = ("table", "csv", "json")
+_READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst")
+_AS_TYPED = (
+    *("by", "method", "confidence_level", "units", "scale", "missing_codes", "errors"),
+    *("counts", "frequency", "weights", "strata", "clusters", "min_n"),
+)
+_NEGATED = {("dayfirst", False), ("header", None)}
+
+
+class UsageError(Exception):
+    """Flags that cannot be understood."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if message.endswith("required: FILE"):
+            message = "Name the survey file, before any flag that takes several values"
+        raise UsageError(f"{message}. See {PROGRAM} --help.")
+
+
+def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The file, the format, and in `reading` and `scoring` the library's options."""
+    parser = build_parser()
+    flags = parser.parse_args(argv)
+    given = {name: value for name, value in vars(flags).items() if value is not None}
+    flags.reading = {name: given[name] for name in _READING if name in given}
+    if flags.no_header:
+        flags.reading["header"] = None
+    flags.scoring = {name: given[name] for name in _AS_TYPED if name in given}
+    for name in ("column", "by"):
+        if name in given:
+            flags.scoring[name] = given[name][0] if len(given[name]) == 1 else given[name]
+    if flags.labels:
+        flags.scoring["labels"] = _pairs(flags.labels, "--labels", "TEXT=RATING")
+    if flags.population:
+        flags.scoring["population"] = _population(flags.population)
+    return flags
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser, whose help lists every flag."""
+    parser = _Parser(
+        prog=PROGRAM,
+        usage="%(prog)s FILE [--by COLUMN ...] [--format table|csv|json] [other flags]",
+        description="The Net Promoter Score of a survey file, with its confidence interval.",
+        epilog="Exit status: 0 for a result, 1 for bad data or options, 2 for bad usage.",
+        allow_abbrev=False,
+    )
+    several: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    column: dict[str, Any] = {"metavar": "COLUMN", "type": tidy}
+
+    add = parser.add_argument
+    add("file", metavar="FILE", help="CSV, TSV, xlsx, xls, sav, Parquet or zip; - reads stdin")
+    add("--version", action="version", version=f"{PROGRAM} {__version__}")
+    add("--column", **several, **column, help="the ratings (default: found by name and content)")
+    add("--by", **several, **column, help="give a row for each segment")
+    add("--format", choices=FORMATS, default="table", help="(default: table)")
+
+    add = parser.add_argument_group("the interval").add_argument
+    add("--method", help="such as wald, iterative_score or 'AW(3,T)' (default: adjusted_wald)")
+    add("--confidence-level", type=_number, metavar="LEVEL", help="(default: 0.95)")
+    add("--units", choices=("points", "proportion"), help="-100 to 100 (default), or -1 to 1")
+    add("--min-n", type=_number, metavar="N", help="hide segments with fewer answers")
+
+    add = parser.add_argument_group("the ratings").add_argument
+    add(
+        "--scale",
+        type=_scale,
+        help="0-10 (default), 1-10, 1-11, 1-5, or LOW,HIGH,DETRACTOR_MAX,PROMOTER_MIN",
+    )
+    add("--missing-codes", **several, type=_code, metavar="CODE", help="values for no answer")
+    add("--labels", **several, metavar="TEXT=RATING", help="ratings for other values")
+    add("--errors", choices=("raise", "coerce"), help="coerce counts unreadable values as missing")
+    add(
+        "--counts",
+        nargs=3,
+        type=tidy,
+        metavar=("DETRACTORS", "PASSIVES", "PROMOTERS"),
+        help="three columns of counts, in place of ratings",
+    )
+    add("--frequency", **column, help="how many people gave each row's rating")
+
+    add = parser.add_argument_group("the sample design").add_argument
+    add("--weights", **column, help="sampling weights")
+    add("--strata", **column, help="the strata that the sample was drawn within")
+    add("--clusters", **column, help="the first-stage sampling units, such as accounts")
+    add(
+        "--population",
+        **several,
+        metavar="SIZE",
+        help="a number, a column, or NAME=NUMBER for each stratum or segment",
+    )
+
+    group = parser.add_argument_group("the file (each overrides a guess)")
+    add = group.add_argument
+    add("--sheet", help="a workbook's sheet, by name or by position from 0")
+    add("--encoding", help="such as cp1250 or shift_jis")
+    add("--sep", type=_separator, metavar="CHARACTER", help="the separator; tab for a tab")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="08/11 is the 8th of November")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--header", **several, type=int, metavar="ROW", help="the header's rows, counting from 0")
+    add("--no-header", action="store_true", help="call the columns column_1, column_2 and so on")
+    return parser
+
+
+def spell_flag(name: str, value: object) -> str:
+    """An option as it is typed at a shell."""
+    flag = name.replace("_", "-")
+    if (value is None or value is False) and (name, value) in _NEGATED:
+        return f"--no-{flag}"
+    if value is ... or value is True:
+        return f"--{flag}"
+    if isinstance(value, Mapping):
+        value = [f"{key}={meaning}" for key, meaning in value.items()]
+    if isinstance(value, Scale):
+        value = ",".join(map(str, astuple(value)))
+    words = [str(word) for word in (value if isinstance(value, list | tuple) else [value])]
+    if len(words) == 1 and re.fullmatch(r"-(?![\d.]+$).+", words[0]):
+        return f"--{flag}={shlex.quote(words[0])}"  # or it would be taken for another flag
+    return " ".join([f"--{flag}", *map(shlex.quote, words)])
+
+
+def _as_number(text: str) -> float | None:
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    if not math.isfinite(number):
+        return None
+    return int(number) if number.is_integer() else number
+
+
+def _number(text: str) -> float:
+    if (number := _as_number(text)) is None:
+        raise argparse.ArgumentTypeError(f"{quote(text)} is not a number")
+    return number
+
+
+def _code(text: str) -> str:
+    # The library would read 0,99 as one number with a decimal comma.
+    if re.fullmatch(r"-?\d+(?:, ?-?\d+)+|-?\d+,", text):
+        raise argparse.ArgumentTypeError(f"put spaces between the codes of {text}, not commas")
+    return text
+
+
+def _separator(text: str) -> str:
+    return "\t" if text.lower() in ("tab", r"\t") else text
+
+
+def _scale(text: str) -> str | Scale:
+    if "," not in text:
+        return text
+    try:
+        return Scale(*map(int, text.split(",")))
+    except (NPSError, ValueError, TypeError):
+        raise argparse.ArgumentTypeError(
+            f"{quote(text)} is not a scale. Give four whole numbers, "
+            "LOW,HIGH,DETRACTOR_MAX,PROMOTER_MIN, as in 1,7,4,6"
+        ) from None
+
+
+def _pairs(words: Sequence[str], flag: str, form: str) -> dict[str, object]:
+    pairs: dict[str, object] = {}
+    for word in words:
+        key, equals, text = (tidy(part) for part in word.rpartition("="))
+        if not (key and equals and text):
+            raise UsageError(f"{flag} takes pairs in the form {form}, not {quote(word)}.")
+        value = text if (number := _as_number(text)) is None else number
+        if pairs.setdefault(key, value) != value:
+            raise UsageError(f"{flag} gives {quote(key)} two values. Keep one.")
+    return pairs
+
+
+def _population(words: Sequence[str]) -> object:
+    if len(words) == 1 and "=" not in words[0]:
+        return tidy(words[0]) if (number := _as_number(words[0])) is None else number
+    sizes = _pairs(words, "--population", "NAME=NUMBER")
+    for name, size in sizes.items():
+        if isinstance(size, str):
+            raise UsageError(f"--population takes a number for {quote(name)}, not {quote(size)}.")
+    return sizes
