@@ -22,7 +22,8 @@ for extra, call in [
     try:
         call()
     except ImportError as error:
-        assert f"nps-pandas[{extra}]" in str(error), error
+        if f"nps-pandas[{extra}]" not in str(error):
+            raise
     else:
         sys.exit(f"A feature of the {extra} extra ran without it.")
 print("The wheel works without extras.")

@@ -19,7 +19,7 @@ class Source(Protocol):
     """Rows that can be counted: pandas' own, or another engine's."""
 
     def rating_columns(
-        self, column: Any, request: Request, taken: Sequence[Hashable] = ()
+        self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]: ...
 
     def survey(self, column: Hashable, request: Request, extra: Extra | None = None) -> Survey: ...
@@ -47,7 +47,7 @@ class Accessor(ABC):
             if column is not None:
                 raise NPSError(f"Give {spell('column')} or {spell('counts')}, not both.")
             return [source.survey(None, request, extra)], False
-        taken = [extra.column] if extra and isinstance(extra.column, Hashable) else []
+        taken = [extra.column] if extra else []
         names, several = source.rating_columns(column, request, taken)
         if not names or len(set(names)) < len(names):
             raise ColumnError(f"{spell('column')} takes one or more columns, each named once.")

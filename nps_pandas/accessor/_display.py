@@ -3,23 +3,21 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from nps_pandas._checks import check_whole
-from nps_pandas._errors import ColumnError, NPSError, counted, quote, spell, warn
+from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._extras import require
 from nps_pandas.accessor._base import Accessor
 from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
+from nps_pandas.accessor._timing import Timing, warn_of_trend
 from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._files import check_path, write_whole
 from nps_pandas.display._report import Report, with_comparisons
 from nps_pandas.display._scores import Scores, Trend, across_periods
 from nps_pandas.display._words import text_of
 from nps_pandas.inference._benchmark import check_benchmark
-from nps_pandas.tally._periods import assign_periods, is_whole_days
-from nps_pandas.tally._source import Extra
 from nps_pandas.tally._survey import Survey
 from nps_pandas.tally._tally import Tally
 
@@ -148,13 +146,13 @@ class DisplayVerbs(Accessor):
         4
         >>> plt.close(ax.figure)
         """
-        settings, timing = Settings.of(options), _Timing.of(date, freq, window, dayfirst)
+        settings, timing = Settings.of(options), Timing.of(date, freq, window, dayfirst)
         _check_plotting("plot_trend", ax)
         from nps_pandas.display._trend_plot import plot_trend
 
         surveys, _ = self._surveys(column, settings, timing.extra)
-        tallies, trends = zip(*(timing.follow(s, options) for s in surveys), strict=True)
-        _warn_of_trend(trends[0], settings)
+        tallies, trends = zip(*(_follow(s, timing, options) for s in surveys), strict=True)
+        warn_of_trend(settings.request, trends[0].undated)
         scores = _scores(surveys, settings, tallies)
         return plot_trend(scores, Trend.of_questions(trends), ax)
 
@@ -204,7 +202,7 @@ class DisplayVerbs(Accessor):
         if date is None and (window is not None or freq not in (None, "month")):
             given = spell("freq", freq) if window is None else spell("window", window)
             raise NPSError(f"{given} shapes the trend, which needs a column in {spell('date')}.")
-        timing = None if date is None else _Timing.of(date, freq, window, dayfirst)
+        timing = None if date is None else Timing.of(date, freq, window, dayfirst)
         render = _renderer(kind)
         (survey, *others), _ = self._surveys(column, settings, timing.extra if timing else None)
         if others:
@@ -212,9 +210,9 @@ class DisplayVerbs(Accessor):
                 f"A report covers one question. Name one column in {spell('column')}, and write "
                 "a report for each."
             )
-        tally, trend = timing.follow(survey, options) if timing else (survey.tally(), None)
+        tally, trend = _follow(survey, timing, options) if timing else (survey.tally(), None)
         if trend is not None:
-            _warn_of_trend(trend, settings)
+            warn_of_trend(settings.request, trend.undated)
         scores = _scores([survey], settings, [tally])
         questions = survey.table.data.attrs.get("questions")
         question = questions.get(survey.column) if isinstance(questions, dict) else None
@@ -235,28 +233,14 @@ class DisplayVerbs(Accessor):
         return _scores(surveys, settings, [survey.tally() for survey in surveys])
 
 
-class _Timing(NamedTuple):
-    """The arguments of a trend, checked."""
-
-    extra: Extra
-    freq: Any
-    window: int
-    dayfirst: bool | None
-
-    @classmethod
-    def of(cls, date: Any, freq: Any, window: int | None, dayfirst: bool | None) -> "_Timing":
-        length = 1 if window is None else check_whole("window", window, 1)
-        return cls(Extra("date", date, is_whole_days(freq)), freq, length, dayfirst)
-
-    def follow(self, survey: Survey, options: Options) -> tuple[Tally, Trend]:
-        """The segments' tally and their trend, from one pass over the rows."""
-        dates = survey.table.values("date", self.extra.column)
-        codes, periods = assign_periods(dates, self.freq, self.dayfirst, survey.groups.size)
-        tally = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1)
-        estimator = Settings.of(options).estimator
-        tester = Settings.of(options, FOR_DIFFERENCES).estimator
-        trend = Trend.of(tally, Calendar.of(periods, self.freq), self.window, estimator, tester)
-        return across_periods(tally, len(periods)), trend
+def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Tally, Trend]:
+    """The segments' tally and their trend, from one pass over the rows."""
+    codes, periods = timing.periods(survey)
+    tally = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1)
+    estimator = Settings.of(options).estimator
+    tester = Settings.of(options, FOR_DIFFERENCES).estimator
+    trend = Trend.of(tally, Calendar.of(periods, timing.freq), timing.window, estimator, tester)
+    return across_periods(tally, len(periods)), trend
 
 
 def _scores(surveys: list[Survey], settings: Settings, tallies: Sequence[Tally]) -> Scores:
@@ -265,17 +249,6 @@ def _scores(surveys: list[Survey], settings: Settings, tallies: Sequence[Tally])
         everyone = survey.rows_among(np.ones(len(survey.table.data), dtype=bool))
         parts.append(Scores.of(tally, survey.groups.index, settings.estimator, everyone, request))
     return Scores.of_questions(parts, [survey.column for survey in surveys])
-
-
-def _warn_of_trend(trend: Trend, settings: Settings) -> None:
-    request = settings.request
-    if request.population is not None and request.strata is None and request.clusters is None:
-        warn(
-            f"{spell('population')} is taken as the size of all periods together. If the same "
-            f"people are asked in each period, name the waves in {spell('strata')}."
-        )
-    if trend.undated:
-        warn(f"The trend leaves out {counted(trend.undated, 'row')} without a date.")
 
 
 def _check_plotting(name: str, ax: object) -> None:

@@ -5,13 +5,14 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from nps_pandas._checks import check_whole, unit_factor
-from nps_pandas._errors import NPSError, counted, quote, spell, warn
+from nps_pandas._checks import unit_factor
+from nps_pandas._errors import NPSError, quote
 from nps_pandas.accessor._base import Accessor, Part, cross
 from nps_pandas.accessor._compare import segments_of
 from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
+from nps_pandas.accessor._timing import Timing, warn_of_trend
 from nps_pandas.inference._trend import decomposition_columns, trend_columns
-from nps_pandas.tally._periods import assign_periods, is_whole_days, rows_in_period
+from nps_pandas.tally._periods import rows_in_period
 from nps_pandas.tally._source import Extra
 from nps_pandas.tally._survey import Survey
 
@@ -60,28 +61,19 @@ class TimeVerbs(Accessor):
         2025-03-01    0.0  2
         """
         settings, tester = Settings.of(options), Settings.of(options, FOR_DIFFERENCES).estimator
-        length = 1 if window is None else check_whole("window", window, 1)
-        request, undated = settings.request, []
-        if request.population is not None and request.strata is None and request.clusters is None:
-            warn(
-                f"{spell('population')} is taken as the size of all periods together. If the same "
-                f"people are asked in each period, name the waves in {spell('strata')}."
-            )
+        timing, undated = Timing.of(date, freq, window, dayfirst), []
 
         def compute(survey: Survey) -> Part:
-            dates = survey.table.values("date", date)
-            codes, periods = assign_periods(dates, freq, dayfirst, survey.groups.size)
+            codes, periods = timing.periods(survey)
             tally = survey.tally(codes, len(periods))
             undated.append(survey.rows_among(codes < 0))
-            columns = trend_columns(settings.estimator, tester, tally, len(periods), length)
+            columns = trend_columns(settings.estimator, tester, tally, len(periods), timing.window)
             return Part(columns, cross(survey.groups.index, periods))
 
-        extra = Extra("date", date, is_whole_days(freq))
-        notes: dict[str, Any] = {"freq": freq, "window": length, "test_method": tester._label()}
-        frame = self._run(column, settings, compute, extra, **notes)
+        notes = {"freq": freq, "window": timing.window, "test_method": tester._label()}
+        frame = self._run(column, settings, compute, timing.extra, **notes)
         frame.attrs["undated"] = undated[0]
-        if undated[0]:
-            warn(f"The trend leaves out {counted(undated[0], 'row')} without a date.")
+        warn_of_trend(settings.request, undated[0])
         return frame
 
     @verb(without=("method", "confidence_level"))
@@ -91,6 +83,7 @@ class TimeVerbs(Accessor):
         before: Any,
         after: Any,
         *,
+        dayfirst: bool | None = None,
         column: Any = None,
         **options: Unpack[Options],
     ) -> pd.DataFrame:
@@ -102,6 +95,8 @@ class TimeVerbs(Accessor):
             The column that says which period each row is in.
         before, after : label
             Two of its values; for a column of dates, periods such as "2025-03" or "2025Q1".
+        dayfirst : bool, optional
+            How to read dates such as 03/04/2025, where both orders fit.
         column : label or list of labels, optional
         **options
 
@@ -121,8 +116,8 @@ class TimeVerbs(Accessor):
 
         def compute(survey: Survey) -> Part:
             index, values = segments_of(survey, "decompose"), survey.table.values("period", period)
-            earlier = rows_in_period(values, "before", before)
-            later = rows_in_period(values, "after", after)
+            earlier = rows_in_period(values, "before", before, dayfirst)
+            later = rows_in_period(values, "after", after, dayfirst)
             if (earlier & later).any():
                 raise NPSError(
                     f"{quote(before)} and {quote(after)} overlap. Name separate periods."

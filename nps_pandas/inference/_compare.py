@@ -4,6 +4,7 @@ import numpy as np
 
 from nps_pandas._checks import unit_factor
 from nps_pandas._errors import NPSError, spell
+from nps_pandas._moments import total
 from nps_pandas._types import Array, Floats, Ints
 from nps_pandas.inference._describe import Columns, bounds
 from nps_pandas.inference._p_value import adjust, invert
@@ -76,6 +77,8 @@ def against_rest(estimator: IntervalEstimator, tally: Tally, correction: str) ->
     sample = sample_of(tally)
     rest, covariance = sample_of_rest(tally)
     columns = compare(estimator, sample, rest, correlation(sample, rest, covariance))
+    if np.count_nonzero(total(tally.weights)) == 2:
+        correction = "none"  # each is the other's rest, so there is only one test
     return _corrected(columns, correction, estimator)
 
 

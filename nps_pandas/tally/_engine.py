@@ -39,11 +39,11 @@ class EngineSource:
         self.keys = [self._name("by", key) for key in as_list(by)]
 
     def rating_columns(
-        self, column: Any, request: Request, taken: Sequence[Hashable] = ()
+        self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]:
         if column is not None:
             return as_list(column), isinstance(column, list | pd.Index)
-        used = [*request.named_columns(), *taken, *self.keys]
+        used = [name for name in (*request.sources(), *taken, *self.keys) if isinstance(name, str)]
         found = find_column(
             [name for name in self.schema if name not in used],
             lambda name: self._describe_sample(str(name), request.reader),
@@ -72,6 +72,7 @@ class EngineSource:
             check_amounts(spell(option), bad, len(bad), whole=True, people=cells.rows[bad.index])
 
         frame = pd.concat([cells.keys] * len(cells.people), ignore_index=True)
+        frame.attrs["questions"] = dict(self.questions)
         frequency = np.concatenate(cells.people)
         changes: dict[str, Any] = {"counts": None, "frequency": frequency}
         if request.counts is not None:

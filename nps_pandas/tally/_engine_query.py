@@ -28,9 +28,13 @@ class Query:
 
     def __init__(self, frame: Any, schema: Any) -> None:
         self.nw = require("narwhals", "engines", "wrap")
-        if frame.implementation.is_spark_like():  # which reads 'Q7. Why?' as a field of Q7
-            names = (f"column{number}" for number in range(len(schema)))
+        # These two read 'Q7. Why?' as a field of Q7.
+        names = [f"column{number}" for number in range(len(schema))]
+        if frame.implementation.is_spark_like():
             frame = self.nw.from_native(frame.to_native().toDF(*names))
+        elif frame.implementation.is_duckdb():
+            renamed = ", ".join(f"#{number} AS {name}" for number, name in enumerate(names, 1))
+            frame = self.nw.from_native(frame.to_native().project(renamed))
         self.frame, self.schema = frame, schema
         self.by_day: dict[str, bool] = {}
 

@@ -1,5 +1,6 @@
 """Dates to periods."""
 
+import datetime
 import warnings
 from typing import Any
 
@@ -60,29 +61,60 @@ def assign_periods(
     return period[codes], pd.DatetimeIndex(sizes.index)
 
 
-def rows_in_period(values: "pd.Series[Any]", option: str, label: object) -> Bools:
+def rows_in_period(
+    values: "pd.Series[Any]", option: str, label: object, dayfirst: bool | None
+) -> Bools:
     """The rows whose value is `label`; for dates, those within it, as in '2025-03' or '2025Q1'."""
-    if values.dtype.kind == "M":
-        try:
-            period = pd.Period(label) if isinstance(label, str | pd.Period) else None
-            period = period or pd.Period(str(label), "Y" if isinstance(label, int) else "D")
-        except ValueError:
-            raise DateError(
-                f"{spell(option, label)} is no period. Write it like '2025', '2025Q1' or '2025-03'."
-            ) from None
-        if period.end_time - period.start_time < pd.Timedelta(hours=23):
-            raise DateError(f"{spell(option, label)} is shorter than a day. Name a day or more.")
-        local = parse_dates(values).dt.tz_localize(None)
-        chosen = (local >= period.start_time) & (local <= period.end_time)
-    else:
-        chosen = values == label
-    rows: Bools = chosen.to_numpy(dtype=bool, na_value=False)
+    rows: Bools = np.zeros(len(values), dtype=bool)
+    if values.dtype.kind != "M":
+        rows = (values == label).to_numpy(dtype=bool, na_value=False)
+    if not rows.any() and _holds_dates(values):
+        period = _as_period(option, label)
+        local = parse_dates(values, dayfirst).dt.tz_localize(None)
+        rows = local.between(period.start_time, period.end_time).to_numpy()
     if not rows.any():
         raise NPSError(
             f"No row of {quote(values.name)} is in {spell(option, label)}. Its values include "
             f"{listing(values.dropna().drop_duplicates().astype(object).iloc[:6])}."
         )
     return rows
+
+
+def _holds_dates(values: "pd.Series[Any]") -> bool:
+    """Whether the first value is a moment or a day. A longer period must match as it stands."""
+    first = values.dropna().iloc[:1]
+    if isinstance(first.dtype, pd.PeriodDtype):
+        return False
+    try:
+        parse_dates(first, dayfirst=True)
+    except DateError:
+        try:
+            parse_dates(first, dayfirst=False)
+        except DateError:
+            return False
+    return True
+
+
+def _as_period(option: str, label: object) -> pd.Period:
+    try:
+        if isinstance(label, pd.Period):
+            period: pd.Period | None = label
+        else:
+            period = pd.Period(str(label), "D" if isinstance(label, datetime.date) else None)
+    except ValueError:
+        period = None
+    # Other spellings, such as 03/04/2025, would leave pandas to guess the order.
+    year_first = str(label)[:4].isdigit()
+    if (
+        not year_first
+        or period is None
+        or period.end_time - period.start_time < pd.Timedelta(hours=23)
+    ):
+        raise DateError(
+            f"{spell(option, label)} is no period of a day or more. Write it like '2025', "
+            "'2025Q1', '2025-03' or '2025-03-31'."
+        )
+    return period
 
 
 def _plausible(dates: "pd.Series[Any]") -> "pd.Series[Any]":

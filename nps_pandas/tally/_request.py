@@ -1,6 +1,5 @@
 """The options that decide what is counted."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,12 +31,9 @@ class Request:
     def has_design(self) -> bool:
         return self.weights is not None or self.has_structure
 
-    def named_columns(self) -> list[Hashable]:
-        """The columns that the options speak for, which cannot be the ratings."""
+    def sources(self) -> list[Any]:
+        """The names, or the values, that the options give. Those columns cannot be the ratings."""
         parts = [self.frequency, self.weights, self.strata, self.clusters, *(self.counts or ())]
         if not is_number(self.population):
             parts.append(self.population)
-        names = [
-            part if isinstance(part, Hashable) else getattr(part, "name", None) for part in parts
-        ]
-        return [name for name in names if name is not None]
+        return [part for part in parts if part is not None]

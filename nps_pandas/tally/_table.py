@@ -53,7 +53,7 @@ class Table:
         self._keys = [] if plain else internals.key_names(container)
 
     def rating_columns(
-        self, column: Any, request: Request, taken: Sequence[Hashable] = ()
+        self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]:
         """The columns to score, and whether the caller asked for a list of them."""
         if isinstance(self.data, pd.Series):
@@ -65,7 +65,7 @@ class Table:
             return [self.data.name], False
         if column is not None:
             return as_list(column), isinstance(column, list | pd.Index)
-        used = [*request.named_columns(), *taken]
+        used = self._names_of([*request.sources(), *taken])
         if self._selection is not None:
             several = not isinstance(self._selection, Hashable)
             picked = list(self._selection) if several else [self._selection]
@@ -130,6 +130,15 @@ class Table:
             f"The Series given as {spell(option)} does not line up with the rows: its index lacks "
             "some of their labels, or repeats some. Take it from the same frame."
         )
+
+    def _names_of(self, sources: list[Any]) -> list[Hashable]:
+        """A Series speaks for a column only if it is that column, not just derived from it."""
+        names = [source for source in sources if isinstance(source, Hashable)]
+        for source in sources:
+            named = isinstance(source, pd.Series) and source.name in self.data.columns
+            if named and self.in_callers_order(self._first_named(source.name)).equals(source):
+                names.append(source.name)
+        return names
 
     def _first_named(self, name: Hashable) -> "pd.Series[Any]":
         found = self.data[name]

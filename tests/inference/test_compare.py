@@ -199,3 +199,9 @@ def test_what_is_refused(companies):
             call()
     with pytest.warns(NPSWarning, match="30 points"):
         companies.test(0.3)
+
+
+def test_two_segments_against_the_rest_are_one_test():
+    verbs = segments(a=(3, 6, 15), b=(9, 6, 8))
+    expected = verbs.difference("a", "b")["p_value"].item()
+    assert verbs.vs_rest()["p_adjusted"].tolist() == pytest.approx([expected] * 2)

@@ -127,3 +127,10 @@ def test_the_parts_sum_to_the_change_as_segments_come_and_go(survey, weights):
 def test_bad_periods(survey, before, message):
     with pytest.raises(NPSError, match=message):
         survey.groupby("region").nps.decompose("date", before, "2025-06")
+
+
+def test_decompose_reads_dates_in_any_form(survey):
+    grouped, dates = survey.groupby("region").nps, survey["date"]
+    expected = grouped.decompose("date", "2025-01", "2025-02")
+    for form in (dates.dt.date, dates.dt.strftime("%d/%m/%Y"), dates.dt.to_period("M")):
+        pd.testing.assert_frame_equal(grouped.decompose(form, "2025-01", "2025-02"), expected)

@@ -87,3 +87,10 @@ def test_a_sparse_column_in_a_long_frame():
     ratings = np.full(50_000, np.nan)
     ratings[30_000:30_003] = 9
     assert found({"nps": ratings, "score": 8}) == "nps"
+
+
+def test_weights_derived_from_the_ratings_do_not_rule_them_out():
+    frame = pd.DataFrame({"rating": RATINGS, "visits": RATINGS})
+    weights = 1 / frame.groupby("visits")["rating"].transform("size")
+    assert found(frame, weights=weights) == "rating"
+    assert found(frame.set_axis(["a", "b"], axis=1), weights=frame["visits"].rename("b")) == "a"

@@ -83,6 +83,24 @@ def test_equals_pandas(load, survey, name):
     assert_same(CALLS[name](wrap(load(survey))), CALLS[name](survey.nps))
 
 
+@pytest.mark.parametrize(
+    "options",
+    [{"column": "text", "weights": "weight"}, {"counts": ["people", "others", "account"]}],
+)
+def test_reports_and_plots_equal_pandas(load, survey, options, tmp_path_factory):
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pages, ticks = [], []
+    for verbs in (wrap(load(survey)), survey.nps):
+        path = tmp_path_factory.mktemp("report") / "nps.html"
+        verbs.report(path, "date", "quarter", by="company", **options)
+        pages.append(path.read_text(encoding="utf-8"))
+        ax = verbs.plot_intervals(by="company", **options)
+        ticks.append([label.get_text() for label in ax.get_yticklabels()])
+        pyplot.close(ax.figure)
+    assert pages[0] == pages[1]
+    assert ticks[0] == ticks[1]
+
+
 def test_diagnose_counts_every_value(load, survey):
     result = wrap(load(survey)).diagnose("text")
     assert result.set_index("value")["count"].to_dict() == survey["text"].value_counts().to_dict()
