@@ -149,8 +149,7 @@ def test_counts_left_out_of_a_window_are_negligible(n):
     assert (binom.cdf(first - 1, n, shares) + binom.sf(last, n, shares) < 1e-13).all()
 
 
-def test_a_clear_lead_is_not_stretched_to_zero_by_implausible_populations():
-    # T(0) is 3.8. A population of nearly all passives gives that more than 5% of the time.
+def test_nears_the_iterative_score_in_a_large_sample():
     counts = (630, 600, 770)
     assert Exact().interval_from_counts(counts) == pytest.approx(
         IterativeScore().interval_from_counts(counts), abs=0.1
