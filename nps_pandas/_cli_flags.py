@@ -35,7 +35,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
-    """The file, the format, and in `reading` and `scoring` the library's options."""
+    """The file, the format, and in `reading`, `scoring` and `timing` the library's options."""
     parser = build_parser()
     flags = parser.parse_args(argv)
     given = {name: value for name, value in vars(flags).items() if value is not None}
@@ -50,6 +50,15 @@ def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
         flags.scoring["labels"] = _pairs(flags.labels, "--labels", "TEXT=RATING")
     if flags.population:
         flags.scoring["population"] = _population(flags.population)
+    flags.timing = {name: given[name] for name in ("date", "freq", "window") if name in given}
+    if flags.date is not None:
+        flags.timing["dayfirst"] = flags.dayfirst
+    elif flags.timing:
+        raise UsageError("--freq and --window shape the trend, which needs --date.")
+    if flags.output is None and flags.title is not None:
+        raise UsageError("--title is for a report, which needs --output.")
+    if flags.output is not None and flags.format is not None:
+        raise UsageError("--output writes a report, and --format shapes a table. Give one.")
     return flags
 
 
@@ -66,11 +75,22 @@ def build_parser() -> argparse.ArgumentParser:
     column: dict[str, Any] = {"metavar": "COLUMN", "type": tidy}
 
     add = parser.add_argument
-    add("file", metavar="FILE", help="CSV, TSV, xlsx, xls, sav, Parquet or zip; - reads stdin")
+    add(
+        "file",
+        metavar="FILE",
+        help="CSV, TSV, xlsx, xls, sav, zip, Parquet file or folder; - reads stdin",
+    )
     add("--version", action="version", version=f"{PROGRAM} {__version__}")
     add("--column", **several, **column, help="the ratings (default: found by name and content)")
     add("--by", **several, **column, help="give a row for each segment")
-    add("--format", choices=FORMATS, default="table", help="(default: table)")
+    add("--format", choices=FORMATS, help="(default: table)")
+
+    add = parser.add_argument_group("trends and reports").add_argument
+    add("--date", **column, help="give a row for each period, or add the trend to a report")
+    add("--freq", help="day, week, month (default), quarter, year or a pandas frequency")
+    add("--window", type=_number, metavar="N", help="pool the answers of this many periods")
+    add("--output", metavar="PATH", help="write a report, as .html or .xlsx, in place of the table")
+    add("--title", help="the report's title")
 
     add = parser.add_argument_group("the interval").add_argument
     add("--method", help="such as wald, iterative_score or 'AW(3,T)' (default: adjusted_wald)")

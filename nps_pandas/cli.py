@@ -1,4 +1,4 @@
-"""The ``nps-pandas`` command: a thin shell over `read_survey` and ``.nps.interval``."""
+"""The ``nps-pandas`` command: a thin shell over `read_survey` and the verbs."""
 
 import argparse
 import os
@@ -6,14 +6,17 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
 
 import pandas as pd
 
 from nps_pandas._cli_flags import PROGRAM, UsageError, parse_flags, spell_flag
 from nps_pandas._cli_formats import as_csv, as_json, as_table, printable
+from nps_pandas._cli_parquet import scan_parquet
 from nps_pandas._errors import NPSError, NPSWarning, listing, quote, spelling
+from nps_pandas.accessor._options import Settings
 from nps_pandas.accessor._pandas import PandasAccessor
+from nps_pandas.accessor._verbs import Verbs
 from nps_pandas.reading._survey import read_survey
 
 __all__ = ["main"]
@@ -43,9 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         flags = parse_flags(argv)
         with spelling(spell_flag), _warnings_as_lines():
-            result = _load(flags).interval(**flags.scoring)
-        _name_columns(result.attrs["column"])
-        _write(result, flags.format)
+            _run(_load(flags), flags)
     except SystemExit as done:  # after --help or --version
         return int(done.code or 0)
     except UsageError as error:
@@ -65,8 +66,35 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _load(flags: argparse.Namespace) -> Any:
+def _run(verbs: Verbs, flags: argparse.Namespace) -> None:
+    if flags.output is None:
+        verb = verbs.interval if flags.date is None else verbs.trend
+        result = verb(**flags.timing, **flags.scoring)
+        _name_columns(result.attrs["column"])
+        _write(result, flags.format or "table")
+        return
+    if (
+        flags.file != "-"
+        and Path(flags.output).exists()
+        and Path(flags.output).samefile(flags.file)
+    ):
+        raise NPSError("--output would replace the survey file itself. Give another path.")
+    settings = Settings.of(flags.scoring)
+    used = (
+        settings.request.counts
+        or verbs._source(settings.by).rating_columns(
+            flags.scoring.get("column"), settings.request, [flags.date]
+        )[0]
+    )
+    verbs.report(flags.output, title=flags.title, **flags.timing, **flags.scoring)
+    _name_columns(used)
+    _say(f"wrote {flags.output}")
+
+
+def _load(flags: argparse.Namespace) -> Verbs:
     """The file, as an object with the verbs."""
+    if flags.file != "-" and (scanned := scan_parquet(Path(flags.file), flags.reading)):
+        return scanned
     frame = read_survey(sys.stdin.buffer if flags.file == "-" else flags.file, **flags.reading)
     if "sheet" in frame.attrs and flags.sheet is None:
         _say(f"using sheet {quote(frame.attrs['sheet'])}")
@@ -75,7 +103,7 @@ def _load(flags: argparse.Namespace) -> Any:
     return PandasAccessor(frame)
 
 
-def _name_columns(used: str | list[str]) -> None:
+def _name_columns(used: object) -> None:
     names = used if isinstance(used, list) else [used]
     _say(f"using column{'s' * (len(names) > 1)} {listing(names, len(names))}")
 

@@ -47,8 +47,7 @@ class Accessor(ABC):
             if column is not None:
                 raise NPSError(f"Give {spell('column')} or {spell('counts')}, not both.")
             return [source.survey(None, request, extra)], False
-        taken = [extra.column] if extra else []
-        names, several = source.rating_columns(column, request, taken)
+        names, several = source.rating_columns(column, request, [extra.column] if extra else [])
         if not names or len(set(names)) < len(names):
             raise ColumnError(f"{spell('column')} takes one or more columns, each named once.")
         return [source.survey(name, request, extra) for name in names], several

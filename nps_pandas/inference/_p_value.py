@@ -11,7 +11,7 @@ from nps_pandas._moments import divide, normal_quantile
 from nps_pandas._types import Floats, Ints
 from nps_pandas.intervals._base import IntervalEstimator
 
-_LEAST_Z = 1e-7
+_LEAST_Z, _AT_ROOT = 1e-7, 1e-5
 _TRUSTED_STEPS, _MOST_STEPS = 8, 120
 _CORRECTIONS = ("holm", "benjamini_hochberg", "bh", "fdr_bh", "bonferroni", "none")
 
@@ -36,7 +36,10 @@ def invert(
     low, high = np.where(value < 0, z, last_z), np.where(value < 0, np.inf, z)
     for step in range(_MOST_STEPS):
         guess = z - divide(value * (z - last_z), value - last)
-        trusted = (guess >= low) & (guess <= high) & (step < _TRUSTED_STEPS or step % 2 == 0)
+        # Bounds that move in jumps would stall the secant short of the root, so bisect those.
+        stalled = (np.abs(guess - z) <= estimator._z_tolerance) & (np.abs(value) > _AT_ROOT)
+        trusted = (guess >= low) & (guess <= high) & ~stalled
+        trusted &= not estimator._whole_counts and (step < _TRUSTED_STEPS or step % 2 == 0)
         guess = np.minimum(np.where(trusted, guess, np.minimum((low + high) / 2, 2 * low + 2)), top)
         p_value[rows] = 2 * ndtr(-guess)
         open_ = np.abs(guess - z) > estimator._z_tolerance

@@ -77,6 +77,6 @@ def _mends(values: list[object], reader: Reader, has_zero: bool) -> str:
             f"those that are not in {spell('missing_codes')}."
         )
         if "Response" in words:
-            mends.append("If that is a second header row, open the file with read_survey(path).")
+            mends.append("If 'Response' is a second header row, read_survey would pass over it.")
     mends.append(f"To count them all as missing, pass {spell('errors', 'coerce')}.")
     return " ".join(mends)

@@ -59,8 +59,8 @@ def resolve_scale(scale: object) -> Scale:
     if isinstance(scale, str) and scale in NAMED_SCALES:
         return NAMED_SCALES[scale]
     raise NPSError(
-        f"{spell('scale', scale)} is not known. Use one of {listing(NAMED_SCALES)}, or in Python "
-        "Scale(low, high, detractor_max, promoter_min)."
+        f"{spell('scale', scale)} is not known. Use one of {listing(NAMED_SCALES)}, or give "
+        f"its ends and cuts, as in {spell('scale', Scale(1, 7, 4, 6))}."
     )
 
 

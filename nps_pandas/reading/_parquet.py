@@ -15,11 +15,18 @@ from nps_pandas.reading._source import check_cells, check_size, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble, to_frame
 
 _SAMPLE_ROWS = 50
+# pandas stores row labels that have no name as a column; they are not part of the survey.
+ROW_LABELS = "__index_level_"
+
+
+def check_parquet_options(options: Options) -> None:
+    """Refuse the options that are for other formats."""
+    options.refuse("a Parquet file", "sheet", "encoding", "sep", "decimal", "header")
 
 
 def read_parquet(data: bytes, options: Options) -> pd.DataFrame:
     """Read a Parquet file."""
-    options.refuse("a Parquet file", "sheet", "encoding", "sep", "decimal", "header")
+    check_parquet_options(options)
     arrow = require("pyarrow", "io", "Reading a Parquet file")
     parquet = require("pyarrow.parquet", "io", "Reading a Parquet file")
     try:
@@ -29,11 +36,10 @@ def read_parquet(data: bytes, options: Options) -> pd.DataFrame:
         groups = map(meta.row_group, range(meta.num_row_groups))
         check_size(sum(group.total_byte_size for group in groups), "Unpacked, it")
         table = file.read()
-        # pandas stores row labels that have no name as a column; they are not part of the survey.
         kept = [
             (name, _to_pandas(column, arrow))
             for name, column in zip(table.column_names, table.columns, strict=True)
-            if not name.startswith("__index_level_")
+            if not name.startswith(ROW_LABELS)
         ]
     except (arrow.ArrowException, OSError, UnicodeError) as error:
         raise damaged("a Parquet file", error) from error
@@ -48,7 +54,7 @@ def read_parquet(data: bytes, options: Options) -> pd.DataFrame:
         position: _with_dates(values, names[position], options.dayfirst)
         for position, (_, values) in enumerate(kept)
     }
-    return assemble(columns, names, _questions(table, [name for name, _ in kept]))
+    return assemble(columns, names, saved_questions(table.schema, [name for name, _ in kept]))
 
 
 def _to_pandas(column: Any, arrow: Any) -> "pd.Series[Any]":
@@ -72,10 +78,10 @@ def _with_dates(values: "pd.Series[Any]", name: str, dayfirst: bool | None) -> "
     return values if dates is None else pd.Series(dates.array.take(codes, allow_fill=True))
 
 
-def _questions(table: Any, names: list[str]) -> list[str]:
+def saved_questions(schema: Any, names: list[str]) -> list[str]:
     """The question text that ``DataFrame.to_parquet`` has saved with the frame's attrs."""
     try:
-        saved = json.loads(table.schema.metadata[b"PANDAS_ATTRS"])["questions"]
+        saved = json.loads(schema.metadata[b"PANDAS_ATTRS"])["questions"]
         return [str(saved.get(name, "")) for name in names]
     except (TypeError, KeyError, ValueError, AttributeError):
         return []

@@ -51,7 +51,8 @@ class Query:
         for number, name in enumerate(amounts):
             # Float64 first: a product of 32-bit integers wraps silently.
             raw[f"raw{number}"] = value = self._column(name).cast(nw.Float64)
-            valid = (value >= 0) & (value < float("inf")) & ~value.is_nan()
+            # Not `< inf`: DuckDB settles that from Parquet's statistics, which leave out NaN.
+            valid = (value >= 0) & value.is_finite()
             if name in people:
                 valid = valid & (value == value.round(0))
             # Invalid rows get cells of their own, since `sum` skips nulls that `len` counts.

@@ -205,3 +205,13 @@ def test_two_segments_against_the_rest_are_one_test():
     verbs = segments(a=(3, 6, 15), b=(9, 6, 8))
     expected = verbs.difference("a", "b")["p_value"].item()
     assert verbs.vs_rest()["p_adjusted"].tolist() == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize("method", ["mid_p", "exact"])
+@pytest.mark.parametrize("counts", [(5, 0, 7), (2, 3, 6), (6, 1, 2)])
+def test_p_values_of_bounds_that_move_in_jumps(method, counts):
+    verbs = segments(a=counts)
+    p_value = verbs.test(method=method)["p_value"].item()
+    for step, excluded in ((-0.003, False), (0.003, True)):
+        row = verbs.interval(method=method, confidence_level=1 - p_value - step).iloc[0]
+        assert (row["lower"] > 0 or row["upper"] < 0) == excluded
