@@ -25,8 +25,8 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> EngineAccessor | None:
         files = [path]
     else:
         return None
-    header = header_rows(reading.get("header", "infer"))
-    check_parquet_options(Options(**reading | {"header": header}))
+    reading = {**reading, "header": header_rows(reading.get("header", "infer"))}
+    check_parquet_options(Options(**reading))
     duckdb = require("duckdb", "engines", _PURPOSE)
     parquet = require("pyarrow.parquet", "engines", _PURPOSE)
     try:

@@ -9,7 +9,7 @@ import pandas as pd
 from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, quote, spell
 from nps_pandas._types import Bools, Floats, Ints
-from nps_pandas.ratings._column import describe_values, read_ratings
+from nps_pandas.ratings._column import BLOCK, describe_values, read_ratings
 from nps_pandas.ratings._scale import MISSING
 from nps_pandas.tally._count import Cells, count_cells
 from nps_pandas.tally._design import Design
@@ -102,7 +102,7 @@ class Survey:
     def _weights(
         self, categories: Ints, people: Floats | None
     ) -> tuple[Floats | None, dict[str, Any]]:
-        """The weights, and how to scale them: by the largest, so that equal ones are exactly 1."""
+        """The weights, and how to scale them: by one of them, so that equal ones are exactly 1."""
         values = self._optional("weights")
         if values is None:
             return None, {}
@@ -113,7 +113,8 @@ class Survey:
             needed=lambda: (categories < MISSING) & (True if people is None else people > 0),
             people=people,
         )
-        scaling: dict[str, Any] = {"unit": float(weights.max(initial=0)) or 1.0}
+        unit = weights[:BLOCK].max(initial=0) or weights.max(initial=0)
+        scaling: dict[str, Any] = {"unit": float(unit) or 1.0}
         if self.request.squares is not None:
             scaling["squares"] = np.where(weights > 0, self.request.squares, 0.0)
         return weights, scaling

@@ -54,7 +54,8 @@ def check_amounts(
         cells = raw.astype(object)
         numbers = pd.to_numeric(cells.astype(str), errors="coerce")
     amounts = numbers.to_numpy(dtype=np.float64, na_value=np.nan)
-    in_range = amounts.min(initial=0) >= 0 and amounts.max(initial=0) < np.inf
+    # As unsigned bits, negative numbers and NaN lie above infinity, so one pass finds them all.
+    in_range = amounts.view(np.uint64).max(initial=0) < np.float64(np.inf).view(np.uint64)
     if in_range and (not whole or numbers.dtype.kind in "iu" or not (amounts % 1).any()):
         return amounts
     good = np.isfinite(amounts) & (amounts >= 0)

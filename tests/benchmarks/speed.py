@@ -65,7 +65,8 @@ def peers(frame):
 
     other = pl.from_pandas(frame[["key", "number"]])
     y = (pl.col("number") >= 9).cast(pl.Int8) - (pl.col("number") <= 6).cast(pl.Int8)
-    columns = y.mean().alias("mean"), y.var().alias("var"), y.count().alias("n")
+    plan = other.lazy().select("key", y=y).group_by("key")
+    plan = plan.agg(mean=pl.col("y").mean(), var=pl.col("y").var(), n=pl.col("y").count())
     database = duckdb.connect()
     database.from_arrow(other.to_arrow()).create("survey")
     query = f"SELECT key, avg(y), var_samp(y), count(y) FROM (SELECT key, {RECODE} y FROM survey)"
@@ -73,7 +74,7 @@ def peers(frame):
         "mean": lambda: frame.groupby("key", observed=True)["number"].mean(),
         "recode": recode,
         "apply": lambda: frame.groupby("key", observed=True)["number"].apply(one),
-        "Polars": lambda: other.group_by("key").agg(*columns),
+        "Polars": lambda: plan.collect(engine="streaming"),
         "DuckDB": lambda: database.sql(f"{query} GROUP BY key").fetchnumpy(),
     }
 
