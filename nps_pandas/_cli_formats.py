@@ -18,6 +18,7 @@ _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')  # a spreadsheet may split on a semicolon or a tab too
 _JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji need these
 _DECIMALS = {"points": 1, "proportion": 3}
+_OWN_DECIMALS: dict[object, int] = {"n_eff": 1, "p_value": 3}
 
 
 def as_table(result: pd.DataFrame, encoding: str = "utf-8") -> str:
@@ -25,7 +26,7 @@ def as_table(result: pd.DataFrame, encoding: str = "utf-8") -> str:
     names, rows, keys = _flatten(result)
     decimals = _DECIMALS[result.attrs["units"]]
     places = [
-        None if dtype.kind != "f" else 1 if name == "n_eff" else decimals
+        None if dtype.kind != "f" else _OWN_DECIMALS.get(name, decimals)
         for name, dtype in result.dtypes.items()
     ]
     lines = [names] + [

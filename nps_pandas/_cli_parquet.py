@@ -31,7 +31,8 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> EngineAccessor | None:
     parquet = require("pyarrow.parquet", "engines", _PURPOSE)
     try:
         schema = parquet.read_schema(files[0])
-        relation = _relation(duckdb, files, schema, partitioned=folder)
+        connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+        relation = _relation(connection, files, schema, partitioned=folder)
         words = [
             name
             for name, kind in zip(relation.columns, relation.types, strict=True)
@@ -50,11 +51,12 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> EngineAccessor | None:
     names = unique_names([tidy(name) for name in kept])
     renamed = (f"{_name(old)} AS {_name(new)}" for old, new in zip(kept, names, strict=True))
     questions = zip(names, saved_questions(schema, kept), strict=False)
-    return EngineAccessor(relation.project(", ".join(renamed)), dict(questions))
+    verbs = EngineAccessor(relation.project(", ".join(renamed)), dict(questions))
+    vars(verbs)["_connection"] = connection  # before DuckDB 2, a relation does not keep it open
+    return verbs
 
 
-def _relation(duckdb: Any, files: list[Path], schema: Any, *, partitioned: bool) -> Any:
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+def _relation(connection: Any, files: list[Path], schema: Any, *, partitioned: bool) -> Any:
     connection.execute("SET enable_progress_bar = false")
     # DuckDB shows every zoned timestamp in one zone. Make that the file's, not the machine's.
     zones = [field.type.tz for field in schema if getattr(field.type, "tz", None)]

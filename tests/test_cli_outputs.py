@@ -38,6 +38,10 @@ def test_a_date_gives_the_trend(run, survey):
     assert pd.read_csv(io.StringIO(out))["lower"].tolist() == pytest.approx(
         expected["lower"].tolist()
     )
+    assert (
+        f" {expected['p_value'].iloc[-1]:.3f} "
+        in run("survey.csv --date date --freq Q --window 2")[1]
+    )
 
 
 def test_output_is_the_librarys_report(run, survey, tmp_path):

@@ -15,8 +15,7 @@ def families_for(texts: Iterable[str]) -> list[str]:
     families = list(rcParams["font.family"])
     lacking = frozenset(c for text in texts for c in text if unicodedata.category(c) != "Cf")
     for family in families:
-        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
-        lacking -= _drawn_by(str(path), lacking)
+        lacking -= _drawn_by(_file_of(family), lacking)
     if not lacking:
         return families
     # A last-resort font has every character, and draws each as a box.
@@ -29,10 +28,13 @@ def families_for(texts: Iterable[str]) -> list[str]:
     fonts.sort(key=lambda f: ("Sans" not in f.name, "Mono" in f.name, not has_bold(f.name), f.name))
     while lacking and fonts:
         best = max(fonts, key=lambda font: len(_drawn_by(font.fname, lacking)))
-        if not (found := _drawn_by(best.fname, lacking)):
+        if not _drawn_by(best.fname, lacking):
             break
-        families.append(best.name)
-        lacking -= found
+        fonts.remove(best)
+        # Two versions of a family can be installed, and matplotlib may pick the other.
+        if found := _drawn_by(_file_of(best.name), lacking):
+            families.append(best.name)
+            lacking -= found
     if lacking:
         warn(
             f"No font that matplotlib knows has {listing(sorted(lacking), 5)}, so the plot shows "
@@ -46,6 +48,10 @@ def has_bold(family: str) -> bool:
     """False for an installed family without a bold face, which matplotlib would complain of."""
     weights = {font.weight for font in font_manager.fontManager.ttflist if font.name == family}
     return not weights or bool(weights & {700, "bold"})
+
+
+def _file_of(family: str) -> str:
+    return str(font_manager.findfont(font_manager.FontProperties(family=[family])))
 
 
 @lru_cache(maxsize=4096)
