@@ -5,7 +5,7 @@ import numpy as np
 from nps_pandas._checks import check_choice, is_number, unit_factor
 from nps_pandas._errors import NPSError, quote, spell, warn
 from nps_pandas._types import Array, Floats, Ints
-from nps_pandas.inference._describe import Columns, bounds, count_columns
+from nps_pandas.inference._describe import Columns, bounds, count_columns, score_columns
 from nps_pandas.inference._p_value import invert
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._sample import sample_of
@@ -33,7 +33,7 @@ def benchmark_columns(
 ) -> Columns:
     """The result of ``test``, for a benchmark from -1 to 1. One side gives a one-sided interval."""
     check_choice("alternative", alternative, ("two-sided", "greater", "less"))
-    sample, factor, alpha = sample_of(tally), unit_factor(estimator.units), estimator._alpha()
+    sample, alpha = sample_of(tally), estimator._alpha()
     # A one-sided bound at α is an end of the two-sided interval at 2α, unless the method
     # guarantees only the two tails together.
     sides = 2 if alternative != "two-sided" and estimator._halves_alpha else 1
@@ -59,10 +59,8 @@ def benchmark_columns(
             upper = np.where(sample.shown, 1.0, np.nan)
         else:
             lower = np.where(sample.shown, -1.0, np.nan)
-    if estimator.clip:
-        lower, upper = np.clip(lower, -1, 1), np.clip(upper, -1, 1)
     return (
-        {"nps": sample.nps * factor, "lower": lower * factor, "upper": upper * factor}
+        score_columns(estimator, sample, lower, upper)
         | count_columns(tally, sample.size(sides * alpha))
         | {"p_value": p_value, "significant": p_value < alpha}
     )

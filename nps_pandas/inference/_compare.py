@@ -33,8 +33,7 @@ def compare(
 
     lower, upper = _mover(estimator, a, b, r, factors, alpha)
     p_value = invert(slack, np.minimum(-lower, upper), alpha, estimator)
-    if estimator.clip:
-        lower, upper = np.clip(lower, -2, 2), np.clip(upper, -2, 2)
+    lower, upper = estimator._clipped(lower, 2), estimator._clipped(upper, 2)
     return {
         "difference": (a.nps - b.nps) * factor,
         "lower": lower * factor,

@@ -26,15 +26,20 @@ def bounds(
     return lower, upper
 
 
-def interval_columns(
-    estimator: IntervalEstimator, tally: Tally, sample: Sample | None = None
-) -> Columns:
+def interval_columns(estimator: IntervalEstimator, tally: Tally) -> Columns:
     """The result of ``interval``."""
-    sample = sample or sample_of(tally)
-    factor, alpha = unit_factor(estimator.units), estimator._alpha()
-    lower, upper = bounds(estimator, sample, alpha)
-    columns = {"nps": sample.nps * factor, "lower": lower * factor, "upper": upper * factor}
-    return columns | count_columns(tally, sample.size(alpha))
+    sample, alpha = sample_of(tally), estimator._alpha()
+    scores = score_columns(estimator, sample, *bounds(estimator, sample, alpha, clip=False))
+    return scores | count_columns(tally, sample.size(alpha))
+
+
+def score_columns(
+    estimator: IntervalEstimator, sample: Sample, lower: Floats, upper: Floats
+) -> Columns:
+    """The score and its bounds, clipped and in the estimator's units."""
+    factor = unit_factor(estimator.units)
+    lower, upper = estimator._clipped(lower), estimator._clipped(upper)
+    return {"nps": sample.nps * factor, "lower": lower * factor, "upper": upper * factor}
 
 
 def count_columns(tally: Tally, size: Floats) -> Columns:
@@ -55,14 +60,15 @@ def count_columns(tally: Tally, size: Floats) -> Columns:
 def summary_columns(estimator: IntervalEstimator, tally: Tally) -> Columns:
     """The result of ``summary``."""
     sample = sample_of(tally)
-    columns = interval_columns(estimator, tally, sample)
     factor, alpha = unit_factor(estimator.units), estimator._alpha()
+    lower, upper = bounds(estimator, sample, alpha, clip=False)
+    columns = score_columns(estimator, sample, lower, upper)
+    columns |= count_columns(tally, sample.size(alpha))
     visible = np.where(sample.shown, 1.0, np.nan)
     for position, name in enumerate(CATEGORIES):
         share = divide(tally.weights[:, position], total(tally.weights))
         columns[f"{name[:-1]}_share"] = share * visible
-    counts, census = sample.counts(alpha)
-    columns["center"] = np.where(census, sample.nps, estimator._center(counts, alpha)) * factor
+    columns["center"] = (lower + upper) / 2 * factor
     columns["margin"] = (columns["upper"] - columns["lower"]) / 2
     columns["variance"] = variance(tally.weights) * visible
     simple = divide(columns["variance"], tally.n)

@@ -176,13 +176,13 @@ class IntervalEstimator(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]
         counts, weights, squares = totals[:, 0] if totals.shape[1] == 1 else totals
         size = effective_size(weights, squares) if weighted else total(counts)
         effective = effective_counts(weights, size) if weighted else counts
-        lower, upper = self._bounds(effective, alpha)
+        lower, upper = self._bounds(effective, alpha, clip=False)
         self.counts_ = counts.astype(np.int64) if (counts % 1 == 0).all() else counts
         self.n_ = _unwrap(total(self.counts_))
         self.n_eff_ = _unwrap(size)
         self.nps_ = _unwrap(net_score(weights) * factor)
-        self.lower_, self.upper_ = _unwrap(lower * factor), _unwrap(upper * factor)
-        self.center_ = _unwrap(self._center(effective, alpha) * factor)
+        self.lower_, self.upper_ = (_unwrap(self._clipped(x) * factor) for x in (lower, upper))
+        self.center_ = _unwrap((lower + upper) / 2 * factor)
         self.variance_ = _unwrap(variance(weights))
 
     def _alpha(self) -> float:
@@ -204,10 +204,8 @@ class IntervalEstimator(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]
             np.clip(bounds, -1, 1, out=bounds)
         return bounds[0].reshape(shape), bounds[1].reshape(shape)
 
-    def _center(self, counts: Array, alpha: Array | float) -> Floats:
-        """The middle of the interval before clipping."""
-        lower, upper = self._bounds(counts, alpha, clip=False)
-        return (lower + upper) / 2
+    def _clipped(self, bound: Floats, limit: float = 1) -> Floats:
+        return np.clip(bound, -limit, limit) if self.clip else bound
 
     def _check_takes_design(self) -> None:
         if self._whole_counts:

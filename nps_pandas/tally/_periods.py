@@ -14,7 +14,6 @@ from nps_pandas.reading._dates import parse_dates
 
 MOST_PERIODS = 20_000
 MOST_ROWS = 5_000_000  # segments times periods
-_YEARS = (1901, 2199)
 _NAMED = {"day": "D", "week": "W-MON", "month": "MS", "quarter": "QS", "year": "YS"}
 # pandas' names for periods, which it no longer takes as offsets.
 _PERIOD_ALIASES = {"M": "month", "Q": "quarter", "Y": "year"}
@@ -50,7 +49,7 @@ def assign_periods(
 ) -> tuple[Ints, pd.DatetimeIndex]:
     """Each row's period, or -1 without a date; and every period from the first to the last."""
     arguments = binning(freq)
-    dates = _plausible(parse_dates(values, dayfirst))
+    dates = parse_dates(values, dayfirst)
     codes, distinct = pd.factorize(dates, sort=True)
     moments = pd.DatetimeIndex(distinct, name=values.name)
     if moments.empty:
@@ -115,17 +114,6 @@ def _as_period(option: str, label: object) -> pd.Period:
             "'2025Q1', '2025-03' or '2025-03-31'."
         )
     return period
-
-
-def _plausible(dates: "pd.Series[Any]") -> "pd.Series[Any]":
-    if dates.count() and (dates.min().year < _YEARS[0] or dates.max().year > _YEARS[1]):
-        stray = dates[(dates.dt.year < _YEARS[0]) | (dates.dt.year > _YEARS[1])]
-        raise DateError(
-            f"Column {quote(dates.name)} has {counted(len(stray), 'date')} outside the years "
-            f"{_YEARS[0]} to {_YEARS[1]}: {listing(map(str, stray.drop_duplicates()), 3)}. If "
-            "they stand for no date, make them blank."
-        )
-    return dates
 
 
 def _check_span(moments: pd.DatetimeIndex, offset: Any, freq: Any, segments: int) -> None:
