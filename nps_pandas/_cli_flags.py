@@ -59,6 +59,8 @@ def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
         raise UsageError("--title is for a report, which needs --output.")
     if flags.output is not None and flags.format is not None:
         raise UsageError("--output writes a report, and --format shapes a table. Give one.")
+    if str(flags.output).lower().endswith((".csv", ".json")):
+        raise UsageError("--output writes .html or .xlsx. Use --format and redirect the output.")
     return flags
 
 

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from nps_pandas._errors import ReadError, quote
+from nps_pandas._errors import ReadError, listing, quote, warn
 from nps_pandas._extras import require
 from nps_pandas.accessor._wrap import EngineAccessor
 from nps_pandas.reading._cells import tidy
@@ -46,6 +46,8 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> EngineAccessor | None:
         raise ReadError(f"Cannot read the Parquet files in {quote(str(path))}: {error}") from error
     if not folder and (empty or any(is_import_id(value) for row in first for value in row)):
         return None
+    if folder:
+        _warn_of_differing_columns({file: parquet.read_schema(file).names for file in files})
     # The names that read_survey would give.
     kept = [name for name in relation.columns if not name.startswith(ROW_LABELS)]
     names = unique_names([tidy(name) for name in kept])
@@ -67,6 +69,19 @@ def _relation(connection: Any, files: list[Path], schema: Any, *, partitioned: b
         f"FROM read_parquet([{listed}], union_by_name = true, "
         f"hive_partitioning = {partitioned}, hive_types_autocast = false)"
     )
+
+
+def _warn_of_differing_columns(names: dict[Path, list[str]]) -> None:
+    every = dict.fromkeys(name for found in names.values() for name in found)
+    for file, found in names.items():
+        if lacking := [
+            name for name in every if name not in found and not name.startswith(ROW_LABELS)
+        ]:
+            warn(
+                f"The files differ in their columns: {quote(file.name)} lacks {listing(lacking)}, "
+                "so its rows are blank there. If a column was renamed, give it one name in all."
+            )
+            return
 
 
 def _parts(folder: Path) -> list[Path]:

@@ -58,7 +58,7 @@ def test_output_is_the_librarys_report(run, survey, tmp_path):
         ("--window 3", 2, "needs --date"),
         ("--title x", 2, "needs --output"),
         ("--output a.html --format csv", 2, "Give one"),
-        ("--output survey.csv", 1, "the survey file itself"),
+        ("--output a.csv", 2, "--format"),
         ("--output a.pdf", 1, ".html"),
         ("--date date --freq fortnight", 1, "--freq fortnight"),
     ],
@@ -67,6 +67,13 @@ def test_misuse(run, flags, status, message):
     found, out, err = run(f"survey.csv {flags}")
     assert (found, out, err.count("\n")) == (status, "", 1)
     assert message in err
+
+
+def test_a_report_never_replaces_its_survey(run, survey, tmp_path):
+    survey.to_excel("survey.xlsx", index=False)
+    before = (tmp_path / "survey.xlsx").read_bytes()
+    assert "the survey file itself" in run("survey.xlsx --output ./survey.xlsx")[2]
+    assert (tmp_path / "survey.xlsx").read_bytes() == before
 
 
 @pytest.mark.parametrize("partitions", [None, ["store"]])
@@ -111,3 +118,10 @@ def test_a_damaged_file_is_named(run, tmp_path):
     status, _, err = run("a.parquet")
     assert status == 1
     assert "Cannot read" in err
+
+
+def test_files_that_differ_in_their_columns_warn(run, tmp_path):
+    (tmp_path / "parts").mkdir()
+    pd.DataFrame({"rating": [9]}).to_parquet("parts/a.parquet")
+    pd.DataFrame({"recommend": [0]}).to_parquet("parts/b.parquet")
+    assert "'a.parquet' lacks 'recommend'" in run("parts")[2]

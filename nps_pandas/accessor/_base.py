@@ -7,12 +7,14 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 import pandas as pd
 
-from nps_pandas._errors import ColumnError, NPSError, plain, spell
+from nps_pandas._errors import ColumnError, NPSError, plain, spell, warn
 from nps_pandas.accessor._options import Settings
 from nps_pandas.inference._describe import Columns
 from nps_pandas.tally._request import Request
 from nps_pandas.tally._source import Extra
 from nps_pandas.tally._survey import Survey
+
+_USUAL_ALPHAS = (0.01, 0.05, 0.1)
 
 
 class Source(Protocol):
@@ -43,6 +45,11 @@ class Accessor(ABC):
     ) -> tuple[list[Survey], bool]:
         """A survey for each rating column, and whether a list of them was asked for."""
         source, request = self._source(settings.by), settings.request
+        if (level := settings.estimator.confidence_level) in _USUAL_ALPHAS:
+            warn(
+                f"{spell('confidence_level', level)} gives a {level:.0%} interval. For a test at "
+                f"that significance level, pass {spell('confidence_level', 1 - level)}."
+            )
         if request.counts is not None:
             if column is not None:
                 raise NPSError(f"Give {spell('column')} or {spell('counts')}, not both.")

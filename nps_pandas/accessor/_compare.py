@@ -162,7 +162,7 @@ class ComparingVerbs(Accessor):
         settings, name = Settings.of(options, FOR_DIFFERENCES), check_correction(correction)
 
         def compute(survey: Survey) -> Part:
-            tally, index = survey.tally(), segments_of(survey, "vs_rest")
+            tally, index = survey.tally(pooled=True), segments_of(survey, "vs_rest")
             return Part(against_rest(settings.estimator, tally, name), index)
 
         return self._run(column, settings, compute, correction=name)

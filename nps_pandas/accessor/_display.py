@@ -210,7 +210,9 @@ class DisplayVerbs(Accessor):
                 f"A report covers one question. Name one column in {spell('column')}, and write "
                 "a report for each."
             )
-        tally, trend = _follow(survey, timing, options) if timing else (survey.tally(), None)
+        tally, trend = (
+            _follow(survey, timing, options) if timing else (survey.tally(pooled=True), None)
+        )
         if trend is not None:
             warn_of_trend(settings.request, trend.undated)
         scores = _scores([survey], settings, [tally])
@@ -230,13 +232,13 @@ class DisplayVerbs(Accessor):
 
     def _scores(self, column: Any, settings: Settings) -> Scores:
         surveys, _ = self._surveys(column, settings)
-        return _scores(surveys, settings, [survey.tally() for survey in surveys])
+        return _scores(surveys, settings, [survey.tally(pooled=True) for survey in surveys])
 
 
 def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Tally, Trend]:
     """The segments' tally and their trend, from one pass over the rows."""
     codes, periods = timing.periods(survey)
-    tally = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1)
+    tally = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True)
     estimator = Settings.of(options).estimator
     tester = Settings.of(options, FOR_DIFFERENCES).estimator
     trend = Trend.of(tally, Calendar.of(periods, timing.freq), timing.window, estimator, tester)

@@ -9,9 +9,10 @@ from difflib import get_close_matches
 from typing import Any, TypedDict, TypeVar, cast
 
 from nps_pandas._checks import check_whole, unit_factor
-from nps_pandas._errors import NPSError, quote, spell
+from nps_pandas._errors import NPSError, listing, quote, spell
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._methods import resolve_method
+from nps_pandas.ratings._find import category_named
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import Scale
 from nps_pandas.tally._request import Request
@@ -84,10 +85,16 @@ def verb(*, only: Sequence[str] = ALL, without: Sequence[str] = ()) -> Callable[
     def decorate(function: Verb) -> Verb:
         signature = inspect.signature(function)
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
+        positional = [p.name for p in own if p.kind is p.POSITIONAL_OR_KEYWORD]
         known = [parameter.name for parameter in own] + names
 
         @functools.wraps(function)
         def checked(*args: Any, **keywords: Any) -> Any:
+            if len(args) > len(positional):
+                raise TypeError(
+                    f"{function.__name__}() takes only {', '.join(positional[1:])} by position. "
+                    "Give the rest by name, as in column= and by=."
+                )
             for name in keywords:
                 if name not in known:
                     close = [] if name in ALL else get_close_matches(name, known, n=1)
@@ -158,6 +165,11 @@ def _check_counts(options: Options) -> list[Hashable] | None:
         raise NPSError(
             f"{spell('counts')} takes the names of three columns, detractors, passives and "
             f"promoters, not {quote(counts)}. For one column of counts, use {spell('frequency')}."
+        )
+    if any(category_named(name) not in (None, place) for place, name in enumerate(names)):
+        raise NPSError(
+            f"{spell('counts')} takes detractors, passives and promoters in that order, but the "
+            f"names {listing(names)} say otherwise. Reorder them."
         )
     if options.get("frequency") is not None:
         raise NPSError(f"Give {spell('counts')} or {spell('frequency')}, not both.")

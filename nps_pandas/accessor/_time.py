@@ -122,7 +122,7 @@ class TimeVerbs(Accessor):
                 raise NPSError(
                     f"{quote(before)} and {quote(after)} overlap. Name separate periods."
                 )
-            tally = survey.tally(np.select([earlier, later], [0, 1], -1), 2)
+            tally = survey.tally(np.select([earlier, later], [0, 1], -1), 2, pooled=True)
             return Part(decomposition_columns(tally, unit_factor(settings.estimator.units)), index)
 
         extra = Extra("period", period, whole_days=True)

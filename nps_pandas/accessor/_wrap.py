@@ -33,6 +33,12 @@ class EngineAccessor(Verbs):
     def _source(self, by: Any) -> Source:
         return EngineSource(self._frame, by, self._questions)
 
+    def __getattr__(self, name: str) -> NoReturn:
+        raise AttributeError(
+            f"A wrapped frame has no {name!r}. Call a verb on it, and group with by=, as in "
+            "wrap(frame).interval(by='company')."
+        )
+
     def categorize(self, *arguments: Any, **options: Any) -> NoReturn:
         """Refused: it has a result for each row, and rows never leave the engine."""
         raise NPSError(

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
 from nps_pandas._checks import check_choice
+from nps_pandas._errors import NPSError, spell
 from nps_pandas._moments import divide, normal_quantile
 from nps_pandas._types import Floats, Ints
 from nps_pandas.intervals._base import IntervalEstimator
@@ -56,7 +57,10 @@ def invert(
 def check_correction(correction: object) -> str:
     """The correction's name, in the form that `adjust` takes."""
     name = correction.lower().replace("-", "_") if isinstance(correction, str) else correction
-    name = check_choice("correction", "none" if name is None else name, _CORRECTIONS)
+    try:
+        name = check_choice("correction", "none" if name is None else name, _CORRECTIONS)
+    except NPSError as error:
+        raise NPSError(f"{error} The ratings are named with {spell('column')}.") from None
     return "benjamini_hochberg" if name.endswith("bh") else name
 
 

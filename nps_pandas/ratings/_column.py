@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nps_pandas._errors import plain
 from nps_pandas._types import Array, Ints
 from nps_pandas.ratings._messages import report_unreadable, warn_of_short_scale
 from nps_pandas.ratings._reader import Reader, Reading
@@ -121,11 +122,11 @@ def _factorize(values: "pd.Series[Any]") -> tuple[Ints, list[object]]:
     uniques: list[object] = list(found)
     # True equals 1 and False equals 0, so a hash table merges them. Part them again.
     for code, value in enumerate(found):
-        if isinstance(value, int | float | np.number | np.bool_) and value in (0, 1):
+        if isinstance(plain(value), int) and value in (0, 1):
             rows = np.flatnonzero(codes == code)
             boolean = np.array([isinstance(cell, bool | np.bool_) for cell in cells[rows]])
             if boolean.any() and not boolean.all():
-                uniques[code] = int(value)
+                uniques[code] = int(bool(value))
                 codes[rows[boolean]] = len(uniques)
                 uniques.append(bool(value))
     return codes, uniques

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from nps_pandas._errors import ColumnError, listing, spell
+from nps_pandas._errors import ColumnError, listing, spell, warn
 from nps_pandas.ratings._column import looks_like_short_scale
 from nps_pandas.ratings._messages import QUALTRICS_HINT, is_qualtrics_header
-from nps_pandas.ratings._text import normalise
+from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
+from nps_pandas.ratings._text import normalise, parse_text
 
 _STRONG = re.compile(
     r"recomm[ae]nd|recomend|recomiend|empfehl|empfohlen|likelihood|net ?pro(?!fit|ceed|duc)"
@@ -52,6 +53,7 @@ def find_column(
     for tier in (strong, weak, None):
         members = tier
         if members is None:
+            _refuse_counts(names)
             members = [name for name in names if name not in strong + weak and is_numeric(name)]
         evidence = {name: _weigh(describe(name)) for name in members}
         likely = {
@@ -67,6 +69,12 @@ def find_column(
         if likely:
             best = [name for name, rank in likely.items() if rank == max(likely.values())]
             if len(rivals := [*doubtful, *blank, *best]) == 1:
+                if tier is None and strong:
+                    warn(
+                        f"{listing(strong, 3)} holds no ratings, so {listing(best)} is scored, "
+                        "only because it looks like 0-10. If that is right, pass "
+                        f"{spell('column', best[0])}."
+                    )
                 return best[0]
             raise ColumnError(
                 f"More than one column could hold the ratings: {listing(rivals)}. Name the one "
@@ -81,6 +89,23 @@ def find_column(
         f"No column looks like the ratings among {listing(names, 20) or 'no columns'}. "
         + (QUALTRICS_HINT if qualtrics else f"Name it with {spell('column')}.")
     )
+
+
+def category_named(name: Hashable) -> int | None:
+    """The one category that a column's name speaks of, as 'n_promoters' does."""
+    said = {parse_text(word).category for word in re.findall(r"\w+", _words(str(name)))} - {None}
+    return said.pop() if len(said) == 1 else None
+
+
+def _refuse_counts(names: Sequence[Hashable]) -> None:
+    """Small counts look just like ratings."""
+    named = {category_named(name): name for name in names}
+    if DETRACTOR in named and PROMOTER in named:
+        counts = [named[DETRACTOR], named.get(PASSIVE, "passives"), named[PROMOTER]]
+        raise ColumnError(
+            f"No column is named like the ratings, and these look like counts. Pass "
+            f"{spell('counts', counts)}, or name the ratings with {spell('column')}."
+        )
 
 
 def _words(text: str) -> str:

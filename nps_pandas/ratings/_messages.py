@@ -38,6 +38,8 @@ def report_unreadable(column: Hashable, described: pd.DataFrame, reader: Reader)
         warn(f"{found} They are counted as missing.")
     else:
         has_zero = bool((described["rating"] == 0).any())
+        if len(values) > 1 and described["read_as"].isin(["missing", "unreadable"]).all():
+            found += f" None is a rating: if it holds the segments, give it as {spell('by')}."
         raise RatingError(f"{found} {_mends(values, reader, has_zero)}")
 
 
@@ -69,12 +71,14 @@ def _mends(values: list[object], reader: Reader, has_zero: bool) -> str:
             mends.append(f"If 1-11 stand for 0-10, pass {spell('scale', '1-11')}{caveat}.")
         else:
             mends.append(f"For another scale, pass {spell('scale')}.")
-    if words:
-        short = [word for word in words if isinstance(word, str | float) and len(str(word)) < 60]
-        example = spell("labels", {short[0]: scale.high}) if short else spell("labels")
+    if any(isinstance(number, float) for number in numbers):
+        mends.append("Ratings are whole numbers: use the answers themselves, not averages.")
+    elif words:
+        short = [word for word in words if isinstance(word, str) and len(word) < 60][:1]
+        label = spell("labels", dict.fromkeys(short or ["Absolutely"], scale.high))
         mends.append(
-            f"Give each value that is an answer its rating, in the form {example}, and list "
-            f"those that are not in {spell('missing_codes')}."
+            f"If a value is an answer, give its own rating: {label} gives a {scale.high}. If "
+            f"it means no answer, pass {spell('missing_codes', short or ...)}."
         )
         if "Response" in words:
             mends.append("If 'Response' is a second header row, read_survey would pass over it.")

@@ -102,7 +102,7 @@ def warn_if_weights_are_due(frame: Frame, codes: Ints | None, answered: Bools) -
     by_segment = fractions.groupby(np.zeros(len(fractions)) if codes is None else codes[keep])
     if (by_segment.max() > _UNEQUAL_FRACTIONS * by_segment.min()).any():
         warn(
-            "The strata were sampled at different rates, so an unweighted score leans towards the "
+            "The strata were sampled at different rates, so a score that pools them leans to the "
             f"most sampled ones. Pass {spell('weights')}: each stratum's size over its sample."
         )
 

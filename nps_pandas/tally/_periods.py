@@ -32,7 +32,7 @@ def binning(freq: Any) -> dict[str, Any]:
     if offset is None or offset.n <= 0:
         raise NPSError(
             f"{spell('freq', freq)} is not known. Use one of {listing(_NAMED)}, or a pandas "
-            "frequency such as '2W' or 'QS-APR'."
+            "frequency such as '10D' or 'QS-APR'."
         )
     return {"rule": offset}
 

@@ -41,19 +41,22 @@ class Survey:
             return int(self._counted()[self._repeat(chosen)].sum())
         return int(chosen.sum() if self.frequency is None else self.frequency[chosen].sum())
 
-    def tally(self, parts: Ints | None = None, size: int = 1) -> Tally:
-        """Count by segment, or by segment and then each row's part: 0 to `size` - 1, or -1."""
+    def tally(self, parts: Ints | None = None, size: int = 1, *, pooled: bool = False) -> Tally:
+        """Count by segment, or by segment and then each row's part: 0 to `size` - 1, or -1.
+
+        `pooled` says that the caller will add segments together.
+        """
         if self.request.counts is None:
-            return self._tally(self.categories(self.column), self.frequency, parts, size)
+            return self._tally(self.categories(self.column), self.frequency, parts, size, pooled)
         # Each row of counts is three rows with frequencies.
         categories = np.repeat(np.arange(3, dtype=np.int8), len(self.table.data))
-        return self._tally(categories, self._counted(), parts, size)
+        return self._tally(categories, self._counted(), parts, size, pooled)
 
     def _counted(self) -> Floats:
         return np.concatenate([self._people("counts", name) for name in self.request.counts])
 
     def _tally(
-        self, categories: Ints, people: Floats | None, parts: Ints | None, size: int
+        self, categories: Ints, people: Floats | None, parts: Ints | None, size: int, pooled: bool
     ) -> Tally:
         request = self.request
         weights, scaling = self._weights(categories, people)
@@ -77,8 +80,8 @@ class Survey:
         frame = sampling_frame(
             strata, clusters, self._population(), segments, self.groups.index, answered, people
         )
-        if weights is None and strata is not None and request.population is not None:
-            warn_if_weights_are_due(frame, segments, answered)
+        if weights is None and request.population is not None:
+            warn_if_weights_are_due(frame, None if pooled else segments, answered)
         unit = scaling.get("unit", 1.0)
         weight = np.ones(len(categories)) if weights is None else weights / unit
         square = scaling["squares"] / unit / unit if "squares" in scaling else weight**2

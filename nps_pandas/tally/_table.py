@@ -20,7 +20,11 @@ _SAMPLE = 5_000  # rows that are looked at to find the rating column
 
 def absent_column(option: str, name: Hashable, columns: Sequence[Hashable]) -> ColumnError:
     """The error for a name that is not among `columns`."""
-    close = get_close_matches(str(name), [str(column) for column in columns], n=1)
+    folded = {str(column).casefold(): column for column in columns}
+    close = [folded[match] for match in get_close_matches(str(name).casefold(), folded, n=1)]
+    if len(parts := str(name).split(",")) > 1 and all(part.strip() in columns for part in parts):
+        several = spell(option, [part.strip() for part in parts])
+        return ColumnError(f"{spell(option, name)} is not a column. For several, write {several}.")
     mend = f"Did you mean {quote(close[0])}?" if close else f"Use one of {listing(columns, 20)}."
     return ColumnError(f"{spell(option, name)} is not a column. {mend}")
 

@@ -77,6 +77,6 @@ def check_amounts(
             "0 for none, turn shares into counts, and give sampling weights as weights."
         )
     raise DesignError(
-        f"{subject} takes finite numbers of 0 or more, not missing, negative or infinite ones; "
+        f"{subject} takes finite numbers of 0 or more, not text, blanks or negative numbers; "
         f"found {found}. Correct those rows, or give them 0 to leave them out of the score."
     )

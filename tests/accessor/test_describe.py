@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nps_pandas import ColumnError, IntervalEstimator, NPSError, Wald, agg, datasets
+from nps_pandas import ColumnError, IntervalEstimator, NPSError, NPSWarning, Wald, agg, datasets
 from nps_pandas.accessor._options import ALL
 from nps_pandas.accessor._verbs import VERB_NAMES
 
@@ -190,3 +190,23 @@ def test_make_survey():
     assert survey["company"].value_counts().agg(["min", "max"]).tolist() == [10, 2000]
     assert survey.equals(datasets.make_survey())
     assert not survey.equals(datasets.make_survey(random_state=1))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda v: v.interval("store"), "give it as by="),
+        (lambda v: v.interval("Q1"), "Did you mean 'q1'"),
+        (lambda v: v.interval("q1,q2"), r"column=\['q1', 'q2'\]"),
+        (lambda v: v.vs_rest("q1", by="store"), "column="),
+        (lambda v: v.difference("q1", "a", "b"), "only a, b by position"),
+    ],
+)
+def test_hurried_calls_get_the_mend(frame, call, message):
+    with pytest.raises((NPSError, TypeError), match=message):
+        call(frame.nps)
+
+
+def test_alpha_given_as_the_level_warns(frame):
+    with pytest.warns(NPSWarning, match=r"confidence_level=0\.95"):
+        frame.nps.interval("q1", confidence_level=0.05)

@@ -101,7 +101,8 @@ def test_a_population_over_time_warns_once(stores, page):
 
 def test_an_unweighted_overall_score_of_unevenly_sampled_segments_says_so(stores, page):
     sizes = {"East": 200, "North": 9000, "South": 200, "West": 7}
-    found = page(stores.nps, by="store", population=sizes)
+    with pytest.warns(NPSWarning, match="different rates"):
+        found = page(stores.nps, by="store", population=sizes)
     assert "unweighted" in found.quality()["Overall score"]
     assert found.rows("table")[2][:5] == ["West", "+57.1", "+57.1 to +57.1", "7", "census"]
 

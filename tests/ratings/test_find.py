@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nps_pandas import ColumnError, RatingError
+from nps_pandas import ColumnError, NPSError, NPSWarning, RatingError
 
 RATINGS = [10, 9, 8, 3, 7, 10] * 5
 STARS = [1, 2, 3, 4, 5, 5] * 5
@@ -94,3 +94,29 @@ def test_weights_derived_from_the_ratings_do_not_rule_them_out():
     weights = 1 / frame.groupby("visits")["rating"].transform("size")
     assert found(frame, weights=weights) == "rating"
     assert found(frame.set_axis(["a", "b"], axis=1), weights=frame["visits"].rename("b")) == "a"
+
+
+def test_small_counts_are_not_taken_for_ratings():
+    table = {
+        "store": ["A", "B"],
+        "Detractors": [5, 3],
+        "Passives": [10, 4],
+        "n_promoters": [20, 19],
+    }
+    with pytest.raises(ColumnError, match=r"counts=\['Detractors', 'Passives', 'n_promoters'\]"):
+        found(table)
+    with pytest.raises(NPSError, match="in that order"):
+        found(table, counts=["n_promoters", "Passives", "Detractors"])
+    assert found({"rating": RATINGS, "promoter": 1, "detractor": 0}) == "rating"
+
+
+def test_a_frequency_table_warns_and_respondents_do_not():
+    with pytest.warns(NPSWarning, match="frequency='Responses'"):
+        found({"store": list("aabb"), "Score": [9, 3, 9, 8], "Responses": [40, 2, 7, 1]})
+    assert found({"rating": RATINGS, "count": range(30)}) == "rating"
+    assert found({"id": [1, 2], "rating": [9, 3], "count": [4, 4]}) == "rating"
+
+
+def test_falling_back_past_the_recommend_question_warns():
+    with pytest.warns(NPSWarning, match="column='visits'"):
+        found({"Would you recommend us?": ["Yes"] * 30, "visits": RATINGS})

@@ -184,3 +184,12 @@ def test_doubtful_designs_warn(frame, options, message):
 def test_enumerating_methods_refuse_a_design(method):
     with pytest.raises(NPSError, match=r"simple random sample.*iterative_score"):
         SMALL.nps.interval("q", method=method, weights="w")
+
+
+def test_pooling_segments_of_unequal_response_warns(tmp_path):
+    verbs, options = SMALL.groupby("stratum").nps, {"column": "q", "population": "size"}
+    for call in (verbs.vs_rest, lambda **x: verbs.report(tmp_path / "nps.html", **x)):
+        with pytest.warns(NPSWarning, match="different rates") as caught:
+            call(**options)
+        assert len(caught) == 1
+        call(weights=SMALL["size"] / 6, **options)
