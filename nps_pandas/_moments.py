@@ -5,6 +5,7 @@ from scipy.special import ndtri
 
 from nps_pandas._types import Array, Floats
 
+CATEGORIES = ("detractors", "passives", "promoters")
 RECODE = np.array([-1.0, 0.0, 1.0])
 # The three answers that AW(3,T) adds. The sample-design formulas smooth with them too.
 PSEUDO_ANSWERS = np.array([0.75, 1.5, 0.75])

@@ -79,15 +79,13 @@ def _run(verbs: Verbs, flags: argparse.Namespace) -> None:
         and Path(flags.output).samefile(flags.file)
     ):
         raise NPSError("--output would replace the survey file itself. Give another path.")
-    settings = Settings.of(flags.scoring)
-    used = (
-        settings.request.counts
-        or verbs._source(settings.by).rating_columns(
-            flags.scoring.get("column"), settings.request, [flags.date]
-        )[0]
-    )
-    verbs.report(flags.output, title=flags.title, **flags.timing, **flags.scoring)
-    _name_columns(used)
+    scoring, settings = dict(flags.scoring), Settings.of(flags.scoring)
+    if "counts" not in scoring and "column" not in scoring:
+        # A report returns nothing to learn the column from, so find it here, once.
+        source = verbs._source(settings.by)
+        (scoring["column"],), _ = source.rating_columns(None, settings.request, [flags.date])
+    verbs.report(flags.output, title=flags.title, **flags.timing, **scoring)
+    _name_columns(scoring.get("counts") or scoring["column"])
     _say(f"wrote {flags.output}")
 
 

@@ -216,8 +216,7 @@ class DisplayVerbs(Accessor):
         if trend is not None:
             warn_of_trend(settings.request, trend.undated)
         scores = _scores([survey], settings, [tally])
-        questions = survey.table.data.attrs.get("questions")
-        question = questions.get(survey.column) if isinstance(questions, dict) else None
+        question = survey.table.questions.get(survey.column)
         report = Report(
             "Net Promoter Score" if title is None else text_of(title),
             replace(scores, table=with_comparisons(scores.table, tally, tester)),

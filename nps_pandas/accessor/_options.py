@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-import textwrap
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -73,7 +73,7 @@ population : label, number or dict, optional
 min_n : int, optional
     Hide the score, bounds and category counts of a segment with fewer answers.
 """
-_ENTRIES = {entry.split()[0]: entry for entry in _DOCS.replace("\n    ", "\0").splitlines()}
+_ENTRIES = {entry.split()[0]: entry for entry in re.split(r"\n(?=\w)", _DOCS.strip())}
 ALL = tuple(Options.__annotations__)
 READING = ("scale", "missing_codes", "labels")
 
@@ -110,9 +110,9 @@ def verb(*, only: Sequence[str] = ALL, without: Sequence[str] = ()) -> Callable[
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in names
         ]
         vars(checked)["__signature__"] = signature.replace(parameters=own + shared)
-        entries = "\n".join(_ENTRIES[name].replace("\0", "\n    ") for name in names)
+        entries = "\n".join(_ENTRIES[name] for name in names)
         text = inspect.cleandoc(function.__doc__ or "")
-        checked.__doc__ = text.replace("**options", textwrap.dedent(entries))
+        checked.__doc__ = text.replace("**options", entries)
         return cast(Verb, checked)
 
     return decorate

@@ -8,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from nps_pandas._checks import check_whole
 from nps_pandas._errors import NPSError, listing, quote, spell
-from nps_pandas._moments import total
+from nps_pandas._moments import CATEGORIES, total
 from nps_pandas._types import Floats, Ints
 
-CATEGORIES = ["detractors", "passives", "promoters"]
 PAPER_STEPS = 400
 _MOST_STEPS = 2_000
 _MOST_SCORES = 1_000_000
@@ -29,7 +28,7 @@ def as_triples(name: str, values: ArrayLike) -> Floats:
     if isinstance(values, pd.DataFrame | pd.Series):
         labels = values.axes[-1]
         if set(CATEGORIES) <= set(labels):
-            values = values[CATEGORIES].astype(np.float64)
+            values = values[list(CATEGORIES)].astype(np.float64)
         elif list(labels) != [0, 1, 2]:
             # Taking them in order would misread a table of other figures, or in another order.
             raise NPSError(

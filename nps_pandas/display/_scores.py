@@ -10,7 +10,7 @@ from scipy import sparse
 
 from nps_pandas._checks import is_number
 from nps_pandas._errors import counted
-from nps_pandas._types import Bools, Ints
+from nps_pandas._types import Ints
 from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._look import CATEGORIES
 from nps_pandas.display._words import Wording, distinct, joined, shorten, text_of
@@ -48,9 +48,9 @@ class Scores:
         respondents: int,
         request: Request,
     ) -> "Scores":
-        table = _frame(summary_columns(estimator, tally)).assign(hidden=_hidden(tally))
+        table = _frame(summary_columns(estimator, tally)).assign(hidden=tally.hidden)
         whole = tally.pool(sparse.csr_array(np.ones((1, len(tally)))))
-        pooled = _frame(summary_columns(estimator, whole)).assign(hidden=_hidden(whole))
+        pooled = _frame(summary_columns(estimator, whole)).assign(hidden=whole.hidden)
         # Less the visible segments' counts, these would be the answers of too few people.
         if 0 < tally.n[tally.suppressed].sum() < (tally.min_n or 0):
             pooled[SPLIT] = np.nan
@@ -209,10 +209,6 @@ def _frame(columns: Columns) -> pd.DataFrame:
         name = category.name.lower()
         frame[name] = frame[name].to_numpy(dtype=float, na_value=np.nan)
     return frame
-
-
-def _hidden(tally: Tally) -> Bools:
-    return tally.suppressed & (tally.n > 0)
 
 
 def _names(index: pd.Index | None) -> list[str]:

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._checks import unit_factor
-from nps_pandas._moments import divide, total, variance
+from nps_pandas._moments import CATEGORIES, divide, total, variance
 from nps_pandas._types import Array, Floats
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._sample import Sample, sample_of
 from nps_pandas.tally._tally import Tally
 
 Columns: TypeAlias = dict[str, Any]
-CATEGORIES = ("detractors", "passives", "promoters")
 
 
 def bounds(

@@ -38,7 +38,7 @@ def decomposition_columns(tally: Tally, factor: float) -> Columns:
     # A segment that comes or goes has no change of its own to show: all of its part is mix.
     score = np.nan_to_num(np.where(np.isnan(score), score[:, ::-1], score))
     overall = (share * score).sum(axis=0).mean()
-    hidden = (tally.suppressed & (tally.n > 0)).reshape(-1, 2).any(axis=1)
+    hidden = tally.hidden.reshape(-1, 2).any(axis=1)
     scale = np.where(hidden, np.nan, factor)
     mix = (share[:, 1] - share[:, 0]) * (score.mean(axis=1) - overall) * scale
     rate = share.mean(axis=1) * (score[:, 1] - score[:, 0]) * scale

@@ -8,9 +8,10 @@ import pandas as pd
 
 from nps_pandas._errors import ColumnError, listing, spell, warn
 from nps_pandas.ratings._column import looks_like_short_scale
-from nps_pandas.ratings._messages import QUALTRICS_HINT, is_qualtrics_header
+from nps_pandas.ratings._messages import QUALTRICS_HINT
 from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
 from nps_pandas.ratings._text import normalise, parse_text
+from nps_pandas.reading._header import is_import_id
 
 _STRONG = re.compile(
     r"recomm[ae]nd|recomend|recomiend|empfehl|empfohlen|likelihood|net ?pro(?!fit|ceed|duc)"
@@ -84,7 +85,7 @@ def find_column(
             blank += [name for name, found in evidence.items() if not found.filled]
     if len(last := doubtful or blank) == 1:
         return last[0]
-    qualtrics = names and any(map(is_qualtrics_header, describe(names[0])["value"]))
+    qualtrics = names and any(map(is_import_id, describe(names[0])["value"]))
     raise ColumnError(
         f"No column looks like the ratings among {listing(names, 20) or 'no columns'}. "
         + (QUALTRICS_HINT if qualtrics else f"Name it with {spell('column')}.")

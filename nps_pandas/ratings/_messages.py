@@ -7,17 +7,13 @@ import pandas as pd
 from nps_pandas._errors import RatingError, counted, plain, quote, spell, warn
 from nps_pandas.ratings._reader import Reader, meaning_of
 from nps_pandas.ratings._scale import STANDARD
+from nps_pandas.reading._header import is_import_id
 
 _SHOWN = 5
 QUALTRICS_HINT = (
     "This looks like a Qualtrics export whose header rows were read as respondents: "
     "open it with nps_pandas.read_survey(path)."
 )
-
-
-def is_qualtrics_header(value: object) -> bool:
-    """Whether a cell comes from the third header row of a Qualtrics export."""
-    return isinstance(value, str) and value.startswith('{"ImportId"')
 
 
 def report_unreadable(column: Hashable, described: pd.DataFrame, reader: Reader) -> None:
@@ -56,7 +52,7 @@ def _subject(column: Hashable) -> str:
 
 
 def _mends(values: list[object], reader: Reader, has_zero: bool) -> str:
-    if any(is_qualtrics_header(value) for value in values):
+    if any(is_import_id(value) for value in values):
         return QUALTRICS_HINT
     numbers = [plain(meaning_of(value).number) for value in values]
     scale = reader.scale

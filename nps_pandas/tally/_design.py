@@ -61,7 +61,10 @@ class Design:
 
     def variance(self, slopes: Floats) -> Floats:
         """The variance of a statistic of each segment, whose a is its row of `slopes`."""
-        between = self.shared(self.spread(slopes), self.spread(slopes)) if self.has_structure else 0
+        between: Floats | float = 0.0
+        if self.has_structure:
+            spread = self.spread(slopes)
+            between = self.shared(spread, spread)
         return np.maximum(total(self.own * slopes**2) + between, 0)
 
     def covariance(self, slopes: Floats, first: Ints, second: Ints) -> Floats:

@@ -18,7 +18,7 @@ from nps_pandas.ratings._column import describe_values
 from nps_pandas.ratings._find import find_column
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import READINGS
-from nps_pandas.tally._engine_query import Query
+from nps_pandas.tally._engine_query import EngineCells, Query
 from nps_pandas.tally._request import Request
 from nps_pandas.tally._source import Extra
 from nps_pandas.tally._survey import Survey
@@ -36,6 +36,7 @@ class EngineSource:
     def __init__(self, frame: Any, by: Any, questions: Mapping[Hashable, object]) -> None:
         self.frame, self.questions = frame, questions
         self.schema = frame.collect_schema()
+        self._samples: dict[str, EngineCells] = {}
         self.keys = [self._name("by", key) for key in as_list(by)]
 
     def rating_columns(
@@ -127,7 +128,10 @@ class EngineSource:
         return name
 
     def _sample(self, name: str) -> tuple["pd.Series[Any]", Any]:
-        cells = Query(self.frame, self.schema).head(name, _SAMPLE).run([None], None, MOST_RATINGS)
+        if name not in self._samples:
+            query = Query(self.frame, self.schema).head(name, _SAMPLE)
+            self._samples[name] = query.run([None], None, MOST_RATINGS)
+        cells = self._samples[name]
         return cells.keys[name], cells.rows
 
     def _describe_sample(self, name: str, reader: Reader) -> pd.DataFrame:

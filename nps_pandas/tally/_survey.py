@@ -61,7 +61,7 @@ class Survey:
         request = self.request
         weights, scaling = self._weights(categories, people)
         if parts is None and request.counts is None and not request.has_structure:
-            return self._finish(self.groups.count(categories, people, weights, **scaling))
+            return self._finish(self.groups.count(categories, people, weights, **scaling), people)
         segments = None if self.groups.codes is None else self._repeat(self.groups.codes)
         codes = segments
         if parts is not None:
@@ -71,8 +71,7 @@ class Survey:
         size *= self.groups.size
         cells = count_cells(codes, size, categories, people, weights, **scaling)
         if not request.has_structure:
-            rows = len(categories) if people is None else people.sum()
-            return self._finish(cells, rows=rows)
+            return self._finish(cells, people)
 
         people = np.ones(len(categories)) if people is None else people
         answered = (categories < MISSING) & (people > 0)
@@ -89,15 +88,12 @@ class Survey:
         design = design_of(
             frame, np.where(answered, cell, -1), size, weight * people, square * people
         )
-        return self._finish(cells, design)
+        return self._finish(cells, people, design)
 
-    def _finish(
-        self, cells: Cells, design: Design | None = None, rows: float | None = None
-    ) -> Tally:
+    def _finish(self, cells: Cells, people: Floats | None, design: Design | None = None) -> Tally:
         weights, squares = cells.weights[:, :3], cells.squares[:, :3]
         if design is None and self.request.has_design:
-            if rows is None:
-                rows = len(self.table.data) if self.frequency is None else self.frequency.sum()
+            rows = len(self.table.data) if people is None else people.sum()
             design = Design.of_independent_rows(squares, rows)
         counts = cells.counts.astype(np.int64, copy=False)
         return Tally(counts[:, :3], counts[:, 3], weights, squares, design, self.request.min_n)

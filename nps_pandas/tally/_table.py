@@ -56,6 +56,12 @@ class Table:
         self._selection = None if plain else internals.selection(container)
         self._keys = [] if plain else internals.key_names(container)
 
+    @property
+    def questions(self) -> dict[Hashable, object]:
+        """Each column's wording, where the file had one."""
+        found = self.data.attrs.get("questions")
+        return found if isinstance(found, dict) else {}
+
     def rating_columns(
         self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]:
@@ -76,11 +82,10 @@ class Table:
             names = [name for name in picked if name not in used]
             return names, several and (len(names) > 1 or len(picked) == 1)
         names = [name for name in dict.fromkeys(self.data.columns) if name not in used + self._keys]
-        questions = self.data.attrs.get("questions")
         found = find_column(
             names,
             lambda name: self._describe_sample(name, request.reader),
-            questions if isinstance(questions, dict) else {},
+            self.questions,
             self._is_numeric,
         )
         return [found], False

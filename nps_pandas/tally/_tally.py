@@ -34,6 +34,11 @@ class Tally:
         return self.n < (self.min_n or 0)
 
     @property
+    def hidden(self) -> Bools:
+        """Which segments have answers that ``min_n`` keeps from view."""
+        return self.suppressed & (self.n > 0)
+
+    @property
     def shown(self) -> Bools:
         """Which segments have a score that may be seen."""
         return (total(self.weights) > 0) & ~self.suppressed
