@@ -12,9 +12,9 @@ from nps_pandas._checks import check_probability, unit_factor
 from nps_pandas._errors import NPSError, spell
 from nps_pandas._moments import net_score, total, variance
 from nps_pandas._types import Array, Floats
+from nps_pandas.design._weights import effective_counts, effective_size
 from nps_pandas.intervals._input import category_totals
 from nps_pandas.ratings._scale import Scale
-from nps_pandas.tally._weights import effective_counts, effective_size
 
 
 class IntervalEstimator(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]

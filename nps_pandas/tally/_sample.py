@@ -8,9 +8,9 @@ from scipy.special import stdtrit
 
 from nps_pandas._moments import RECODE, divide, net_score, total
 from nps_pandas._types import Array, Bools, Floats, Ints
-from nps_pandas.tally._design import Design, Footprint, others
+from nps_pandas.design._variance import Design, Footprint, others
+from nps_pandas.design._weights import effective_counts, effective_size, pseudo_variance
 from nps_pandas.tally._tally import Tally
-from nps_pandas.tally._weights import effective_counts, effective_size, pseudo_variance
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import pandas as pd
 from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, quote, spell
 from nps_pandas._types import Bools, Floats, Ints
+from nps_pandas.design._units import design_of, sampling_frame, warn_if_weights_are_due
+from nps_pandas.design._variance import Design
 from nps_pandas.ratings._column import BLOCK, describe_values, read_ratings
 from nps_pandas.ratings._scale import MISSING
 from nps_pandas.tally._count import Cells, count_cells
-from nps_pandas.tally._design import Design
-from nps_pandas.tally._frame import design_of, sampling_frame, warn_if_weights_are_due
 from nps_pandas.tally._request import Request
 from nps_pandas.tally._table import Table
 from nps_pandas.tally._tally import Tally

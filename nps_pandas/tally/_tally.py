@@ -8,7 +8,7 @@ from scipy import sparse
 
 from nps_pandas._moments import total
 from nps_pandas._types import Bools, Floats, Ints
-from nps_pandas.tally._design import Design, others
+from nps_pandas.design._variance import Design, others
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, counted, listing, quote, spell, warn
 from nps_pandas._moments import divide
 from nps_pandas._types import Bools, Floats, Ints
-from nps_pandas.tally._design import Design
+from nps_pandas.design._variance import Design
 
 _SILENT_CLUSTERS = 0.1  # the share of clusters without an answer that earns a warning
 _UNEQUAL_FRACTIONS = 1.25  # the ratio of sampling fractions that earns one, without weights

@@ -10,16 +10,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from nps_pandas._cli_flags import PROGRAM, UsageError, parse_flags, spell_flag
-from nps_pandas._cli_formats import as_csv, as_json, as_table, printable
-from nps_pandas._cli_parquet import scan_parquet
 from nps_pandas._errors import NPSError, NPSWarning, listing, quote, spelling
 from nps_pandas.accessor._options import Settings
 from nps_pandas.accessor._pandas import PandasAccessor
 from nps_pandas.accessor._verbs import Verbs
+from nps_pandas.cli._flags import PROGRAM, UsageError, parse_flags, spell_flag
+from nps_pandas.cli._formats import as_csv, as_json, as_table, printable
+from nps_pandas.cli._parquet import scan_parquet
 from nps_pandas.reading._survey import read_survey
-
-__all__ = ["main"]
 
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 

@@ -15,10 +15,10 @@ import pandas as pd
 import pytest
 
 from nps_pandas import Scale, cli
-from nps_pandas._cli_flags import build_parser, parse_flags, spell_flag
 from nps_pandas.accessor._options import ALL
+from nps_pandas.cli._flags import build_parser, parse_flags, spell_flag
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
 SURVEY = """\
 company,region,account,size,w,people,other,recommend
@@ -227,7 +227,7 @@ def test_a_missing_file(run):
 
 
 def test_an_unexpected_error_has_no_traceback(run, monkeypatch):
-    monkeypatch.setattr(cli, "read_survey", lambda path: 1 / 0)
+    monkeypatch.setattr(cli._main, "read_survey", lambda path: 1 / 0)
     assert run() == (1, "", "nps-pandas: error: Unexpected ZeroDivisionError: division by zero\n")
 
 

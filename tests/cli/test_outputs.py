@@ -6,7 +6,8 @@ import shlex
 import pandas as pd
 import pytest
 
-from nps_pandas import _cli_parquet, cli, datasets
+from nps_pandas import cli, datasets
+from nps_pandas.cli import _parquet
 
 
 @pytest.fixture
@@ -28,7 +29,9 @@ def run(survey, tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def never_loaded(monkeypatch):
-    monkeypatch.setattr(cli, "read_survey", lambda *_, **__: pytest.fail("The file was loaded."))
+    monkeypatch.setattr(
+        cli._main, "read_survey", lambda *_, **__: pytest.fail("The file was loaded.")
+    )
 
 
 def test_a_date_gives_the_trend(run, survey):
@@ -109,7 +112,7 @@ def test_a_later_file_is_not_cast_to_the_first_ones_types(run, tmp_path):
 def test_without_duckdb_a_file_is_loaded(run, survey, monkeypatch):
     survey.to_parquet("a.parquet")
     expected = run("a.parquet --by company")
-    monkeypatch.setattr(_cli_parquet, "find_spec", lambda _: None)
+    monkeypatch.setattr(_parquet, "find_spec", lambda _: None)
     assert run("a.parquet --by company") == expected
 
 

@@ -1,0 +1,1 @@
+"""Weights, strata, clusters and populations: effective sizes and variances."""
