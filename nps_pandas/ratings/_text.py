@@ -27,7 +27,8 @@ _NUMBER = r"[+-]?\d+(?:[.,]\d+)?"
 # '1,000' and '10.000' may be thousands, so exactly three decimals are not read.
 _PLAIN = re.compile(r"[+-]?\d{1,15}(?:[.,](?!\d{3}$)\d+)?")
 _FRACTION = re.compile(rf"({_NUMBER}) ?(?:/|out of|of|sur|de|sobre|von) ?(\d{{1,9}})")
-_WORDS = r"[^\W\d_](?:[^\W\d_]|[ ,.'’!/()\-]|[^\x00-\x7f\d])*"
+# No character may fit both alternatives, or a failed match takes exponential time.
+_WORDS = r"[^\W\d_](?:[a-z ,.'!/()\-]|[^\x00-\x7f\d])*"
 _GAP = r"[ \-:=.,()\[\]]+"
 _NUMBER_FIRST = re.compile(rf"[(\[]?(?P<number>{_NUMBER}){_GAP}(?P<words>{_WORDS})\]?")
 _NUMBER_LAST = re.compile(
@@ -60,6 +61,8 @@ class Meaning(NamedTuple):
 
 def normalise(text: str) -> str:
     """Lower case, plain digits and dashes, single spaces, and no accents on Latin letters."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     # Superscripts and fractions would decompose into digits that were never typed.
     text = "".join("?" if unicodedata.category(char) == "No" else char for char in text)
     letters = unicodedata.normalize("NFKD", text).casefold().translate(_DASHES)
