@@ -10,7 +10,7 @@ from nps_pandas._extras import require
 from nps_pandas.accessor._wrap import EngineAccessor
 from nps_pandas.reading._cells import tidy
 from nps_pandas.reading._header import is_import_id, unique_names
-from nps_pandas.reading._options import Options, header_rows
+from nps_pandas.reading._options import ReadOptions, header_rows
 from nps_pandas.reading._parquet import ROW_LABELS, check_parquet_options, saved_questions
 
 _PURPOSE = "Counting a folder of Parquet files"
@@ -26,7 +26,7 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> EngineAccessor | None:
     else:
         return None
     reading = {**reading, "header": header_rows(reading.get("header", "infer"))}
-    check_parquet_options(Options(**reading))
+    check_parquet_options(ReadOptions(**reading))
     duckdb = require("duckdb", "engines", _PURPOSE)
     parquet = require("pyarrow.parquet", "engines", _PURPOSE)
     try:

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nps_pandas._blanks import BLANK_WORDS
 from nps_pandas._errors import ReadError, warn
 from nps_pandas._types import Ints
-from nps_pandas.reading._cells import NO_VALUE, Body, Row, cell, tidy
+from nps_pandas.reading._cells import Body, Row, cell, tidy
 from nps_pandas.reading._columns import are_dates, as_text, convert, encode, narrow, to_dates
 from nps_pandas.reading._dates import parse_dates
 from nps_pandas.reading._footer import DEPTH, is_total_label
 from nps_pandas.reading._header import SAMPLE_ROWS, find_header
 from nps_pandas.reading._numbers import Notation, could_be_numbers, mark_shown
-from nps_pandas.reading._options import Options
+from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._records import split_rows
 from nps_pandas.reading._scan import scan
 from nps_pandas.reading._table import assemble, column_names
@@ -29,7 +30,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
 
 
 def read_in_bulk(
-    data: bytes | mmap.mmap, head: str, sep: str, options: Options, path: Path | None = None
+    data: bytes | mmap.mmap, head: str, sep: str, options: ReadOptions, path: Path | None = None
 ) -> pd.DataFrame | None:
     """The frame that the row-wise reader would give, or None if that is in doubt.
 
@@ -206,7 +207,7 @@ def _convert(
             return pd.Series(stamps)
         dated = False
     settled = not (dated or could_be_numbers(sample)) and any(
-        text.casefold() not in {*NO_VALUE, "true", "false"} for text in sample
+        text.casefold() not in {*BLANK_WORDS, "true", "false"} for text in sample
     )
     if settled and not untidy:
         return values

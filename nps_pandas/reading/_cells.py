@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
+from nps_pandas._blanks import is_blank
 from nps_pandas.reading._date_text import looks_like_date
 
 Row: TypeAlias = list[str]
 Kind: TypeAlias = Literal["blank", "number", "date", "text"]
 
-NO_VALUE = frozenset({"", "na", "n/a", "#n/a", "null", "nan", "none", "-", "."})
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?%?")
 _COMBINING = re.compile("[\u0300-\u036f\u1160-\u11ff\u3099\u309a]")
 
@@ -36,7 +36,7 @@ def filled(row: Row) -> list[int]:
 
 def kind_of(text: str) -> Kind:
     """What a cell holds."""
-    if text.casefold() in NO_VALUE:
+    if is_blank(text):
         return "blank"
     if looks_like_date(text):
         return "date"

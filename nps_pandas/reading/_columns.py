@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nps_pandas._blanks import is_blank
 from nps_pandas._errors import DateError, warn
 from nps_pandas._types import Array, Floats, Ints
-from nps_pandas.reading._cells import NO_VALUE
 from nps_pandas.reading._date_text import looks_like_date
 from nps_pandas.reading._dates import OrderError, parse_texts
 from nps_pandas.reading._numbers import Notation, to_numbers
@@ -61,7 +61,7 @@ def narrow(numbers: Floats) -> "pd.Series[Any]":
 
 def are_dates(texts: Sequence[str]) -> bool:
     """Whether the first texts all have the shape of a day."""
-    written = [text for text in texts[:_DATES_CHECKED] if text.casefold() not in NO_VALUE]
+    written = [text for text in texts[:_DATES_CHECKED] if not is_blank(text)]
     return bool(written) and all(map(looks_like_date, written))
 
 

@@ -14,11 +14,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from nps_pandas._blanks import is_blank
 from nps_pandas._types import Array, Bools, Ints
 
 UNREADABLE, BLANK, NUMBER, CERTAIN, YEAR_LAST = range(5)
 
-_BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "-", "nan", "nat", "none", "<na>"})
 # English, French, German, Spanish and Portuguese. Three letters or more of a name stand for it.
 _MONTHS = (
     "january janvier januar jänner enero janeiro",
@@ -104,7 +104,7 @@ def split_dates(texts: Sequence[str]) -> DateParts:
     order = np.argsort(codes.astype(np.min_scalar_type(len(shapes))), kind="stable")
     ends = np.cumsum(np.bincount(codes, minlength=len(shapes)))
     for shape, rows in zip(shapes, np.split(order, ends[:-1]), strict=False):
-        if shape.strip().casefold() in _BLANKS:
+        if is_blank(shape):
             parts.kind[rows] = BLANK
         elif _NUMBER.fullmatch(shape):
             parts.kind[rows] = NUMBER

@@ -7,7 +7,7 @@ import pandas as pd
 from nps_pandas._errors import ReadError
 from nps_pandas.reading._bulk import read_in_bulk
 from nps_pandas.reading._encoding import to_utf8
-from nps_pandas.reading._options import Options
+from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._records import find_separator, split_rows
 from nps_pandas.reading._source import SAVE_AS, Content, Source, map_large_text
 from nps_pandas.reading._table import to_frame
@@ -21,7 +21,7 @@ _NOT_TABLES = {
 }
 
 
-def read_in_place(source: Source, options: Options) -> pd.DataFrame | None:
+def read_in_place(source: Source, options: ReadOptions) -> pd.DataFrame | None:
     """Read a large, regular UTF-8 file without first copying it. None for any other."""
     mapped = map_large_text(source, BULK_BYTES)
     if mapped is None or options.sheet is not None or options.encoding is not None:
@@ -41,7 +41,7 @@ def read_in_place(source: Source, options: Options) -> pd.DataFrame | None:
     return frame
 
 
-def read_delimited(content: Content, options: Options) -> pd.DataFrame:
+def read_delimited(content: Content, options: ReadOptions) -> pd.DataFrame:
     """Read a text file."""
     options.refuse("a text file", "sheet")
     if content.decoded:

@@ -7,10 +7,11 @@ from itertools import filterfalse
 
 import numpy as np
 
+from nps_pandas._blanks import BLANK_WORDS
 from nps_pandas._errors import listing, quote, spell, warn
 from nps_pandas._types import Floats
 
-_ABSENT = frozenset({"NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "-", "."})
+_ABSENT = BLANK_WORDS - {"none"}  # among amounts, None may be an answer that means zero
 _OTHER = {".": ",", ",": "."}
 # A leading zero or plus marks a code, and so does the exponent of '12E3'. Floats hold 15 digits.
 _WHOLE = re.compile(r"(?:0|-?[1-9][0-9]{0,14})|-?[1-9][0-9]*[eE][+-][0-9]{1,2}")
@@ -60,7 +61,8 @@ def mark_shown(columns: Iterable[Sequence[str]], exact: Collection[str] = ()) ->
 
 def to_numbers(texts: Sequence[str], notation: Notation, name: str) -> Floats | None:
     """A column's distinct texts as numbers, or None if that would change or lose any of them."""
-    marked = [text for text in filterfalse(_WHOLE.fullmatch, texts) if text not in _ABSENT]
+    others = list(filterfalse(_WHOLE.fullmatch, texts))
+    marked = [text for text in others if text.casefold() not in _ABSENT]
     if not could_be_numbers(marked):
         return None
     typed = [text for text in marked if text not in notation.exact]
@@ -71,7 +73,7 @@ def to_numbers(texts: Sequence[str], notation: Notation, name: str) -> Floats | 
         return None
     if doubtful and not mark and not (mark := _settle(doubtful, notation, name)):
         return None
-    numbers = dict.fromkeys(_ABSENT, np.nan)
+    numbers = dict.fromkeys(others, np.nan)
     for text in marked:
         used = "." if text in notation.exact else mark or _marks([text]).pop()
         numbers[text] = _to_float(text, used)
@@ -86,7 +88,7 @@ def to_numbers(texts: Sequence[str], notation: Notation, name: str) -> Floats | 
 def could_be_numbers(texts: Iterable[str]) -> bool:
     """Whether each text is a number in some notation, or a word for none."""
     return all(
-        _WHOLE.fullmatch(text) or text in _ABSENT or _fits(text, ".") or _fits(text, ",")
+        _WHOLE.fullmatch(text) or text.casefold() in _ABSENT or _fits(text, ".") or _fits(text, ",")
         for text in texts
     )
 

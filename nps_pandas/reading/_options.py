@@ -1,14 +1,18 @@
 """The options of `read_survey`, checked once."""
 
 import codecs
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from numbers import Integral
+from typing import cast
 
-from nps_pandas._errors import ReadError, quote, spell
+from nps_pandas._errors import ReadError, listing, quote, spell
+
+DROP_KINDS = ("repeats", "tests", "hidden")
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """What the caller has settled. None leaves it to be found."""
 
     sheet: str | int | None = None
@@ -17,8 +21,10 @@ class Options:
     decimal: str | None = None
     header: tuple[int, ...] | None = None  # empty for a file that has no header
     dayfirst: bool | None = None
+    drop: Collection[str] = field(default=(), kw_only=True)  # one name, or None, is taken too
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "drop", _drop_kinds(self.drop))
         if not (self.sheet is None or isinstance(self.sheet, str) or _is_position(self.sheet)):
             raise _refusal("sheet", "a sheet's name, or its position from 0", self.sheet)
         if self.encoding is not None and not _is_encoding(self.encoding):
@@ -50,6 +56,14 @@ def header_rows(header: object) -> tuple[int, ...] | None:
         if positions == sorted(set(positions)):
             return tuple(positions)
     raise _refusal("header", "a row's position from 0, or several in rising order", header)
+
+
+def _drop_kinds(drop: object) -> tuple[str, ...]:
+    several = isinstance(drop, list | tuple | set | frozenset)
+    kinds = list(cast("Collection[object]", drop)) if several else [] if drop is None else [drop]
+    if not all(isinstance(kind, str) and kind in DROP_KINDS for kind in kinds):
+        raise _refusal("drop", f"one or more of {listing(DROP_KINDS)}", drop)
+    return tuple(kind for kind in DROP_KINDS if kind in kinds)
 
 
 def _is_position(value: object) -> bool:

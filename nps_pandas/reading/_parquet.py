@@ -10,7 +10,7 @@ from nps_pandas._extras import require
 from nps_pandas.reading._cells import tidy
 from nps_pandas.reading._columns import are_dates, to_dates
 from nps_pandas.reading._header import is_import_id, unique_names
-from nps_pandas.reading._options import Options
+from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._source import check_cells, check_size, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble, to_frame
 
@@ -19,12 +19,12 @@ _SAMPLE_ROWS = 50
 ROW_LABELS = "__index_level_"
 
 
-def check_parquet_options(options: Options) -> None:
+def check_parquet_options(options: ReadOptions) -> None:
     """Refuse the options that are for other formats."""
     options.refuse("a Parquet file", "sheet", "encoding", "sep", "decimal", "header")
 
 
-def read_parquet(data: bytes, options: Options) -> pd.DataFrame:
+def read_parquet(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """Read a Parquet file."""
     check_parquet_options(options)
     arrow = require("pyarrow", "io", "Reading a Parquet file")

@@ -12,13 +12,13 @@ from nps_pandas._extras import require
 from nps_pandas.reading._cells import tidy
 from nps_pandas.reading._columns import as_text, encode, narrow, to_dates
 from nps_pandas.reading._numbers import Notation, to_numbers
-from nps_pandas.reading._options import Options
+from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._source import check_cells, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble
 from nps_pandas.reading._value_labels import decode
 
 
-def read_spss(data: bytes, options: Options) -> pd.DataFrame:
+def read_spss(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """Read a ``.sav`` file, with its value labels and without its user-missing codes."""
     options.refuse("an SPSS file", "sheet", "sep", "decimal", "header")
     pyreadstat = require("pyreadstat", "io", "Reading an SPSS file")

@@ -7,8 +7,9 @@ import pandas as pd
 
 from nps_pandas._errors import ReadError
 from nps_pandas.reading._delimited import read_delimited, read_in_place
-from nps_pandas.reading._options import Options, header_rows
+from nps_pandas.reading._options import ReadOptions, header_rows
 from nps_pandas.reading._parquet import read_parquet
+from nps_pandas.reading._respondents import check_respondents
 from nps_pandas.reading._source import Source, load, name_of
 from nps_pandas.reading._spss import read_spss
 from nps_pandas.reading._workbook import read_workbook
@@ -25,6 +26,7 @@ def read_survey(
     decimal: Literal[".", ","] | None = None,
     header: int | Sequence[int] | Literal["infer"] | None = "infer",
     dayfirst: bool | None = None,
+    drop: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Read a survey file as it was exported, with one row for each respondent.
 
@@ -49,12 +51,19 @@ def read_survey(
         first has the names and the second the questions. None says that there is no header.
     dayfirst : bool, optional
         Whether ``08/11/2021`` is in November. Without it, dates that fit both orders stay text.
+    drop : {"repeats", "tests", "hidden"} or list of them, optional
+        Rows to leave out: further rows with the same response or submission id; Qualtrics
+        previews, tests and spam; and rows that a workbook hides. Without it they are kept, with
+        a warning. Rows that share an id but differ in their ratings are always kept.
 
     Returns
     -------
     DataFrame
         ``attrs["questions"]`` maps column names to question text, where the file has any.
         ``attrs["encoding"]`` and ``attrs["sheet"]`` record those choices.
+        ``attrs["quality"]`` is there if any rows may not be respondents. It lists a dict for each
+        finding, with its ``kind``, its number of ``rows``, whether they were ``dropped``, and a
+        ``message``.
 
     Raises
     ------
@@ -64,7 +73,7 @@ def read_survey(
     Warns
     -----
     NPSWarning
-        If rows such as totals are left out, or a guess is uncertain.
+        If rows such as totals are left out, rows may not be respondents, or a guess is uncertain.
 
     Examples
     --------
@@ -75,13 +84,20 @@ def read_survey(
     0     NA   007     1.5       9
     1     EU   012     0.5       6
     """
-    options = Options(sheet, encoding, sep, decimal, header_rows(header), dayfirst)
+    rows = header_rows(header)
+    options = ReadOptions(
+        sheet, encoding, sep, decimal, rows, dayfirst, drop=() if drop is None else drop
+    )
     try:
-        if (frame := read_in_place(path, options)) is not None:
-            return frame
-        content = load(path)
-        if content.format == "text":
-            return read_delimited(content, options)
-        return _READERS[content.format](content.data, options)
+        return check_respondents(_read(path, options), options.drop)
     except ReadError as error:
         raise ReadError(f"Cannot read {name_of(path)}. {error}") from error.__cause__
+
+
+def _read(path: Source, options: ReadOptions) -> pd.DataFrame:
+    if (frame := read_in_place(path, options)) is not None:
+        return frame
+    content = load(path)
+    if content.format == "text":
+        return read_delimited(content, options)
+    return _READERS[content.format](content.data, options)

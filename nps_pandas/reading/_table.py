@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nps_pandas._errors import ReadError, counted, listing, spell, warn
@@ -13,7 +14,8 @@ from nps_pandas.reading._columns import convert, encode
 from nps_pandas.reading._footer import drop_footer
 from nps_pandas.reading._header import SAMPLE_ROWS, Header, find_header, unique_names
 from nps_pandas.reading._numbers import Notation, mark_shown
-from nps_pandas.reading._options import Options
+from nps_pandas.reading._options import ReadOptions
+from nps_pandas.reading._quality import SuspectRows, report_rows
 from nps_pandas.reading._source import SAVE_AS
 
 NO_ANSWERS = "It has column names but no rows of answers. Check the filters of the export."
@@ -21,13 +23,18 @@ NO_ANSWERS = "It has column names but no rows of answers. Check the filters of t
 
 def to_frame(
     rows: list[Row],
-    options: Options,
+    options: ReadOptions,
     *,
     sep: str | None = None,
     open_ended: bool = False,
     exact: Collection[str] = (),
+    hidden: Collection[int] = (),
 ) -> pd.DataFrame:
-    """Build the frame. `open_ended` says that the file's last line has no line end."""
+    """Build the frame.
+
+    `open_ended` says that the file's last line has no line end, and `hidden` has the positions in
+    `rows` of those that a sheet does not show.
+    """
     header = find_header(rows, options.header)
     width = max(len(rows[place]) for place in header.rows) if header.rows else max(map(len, rows))
     places = _answer_places(rows, header, width)
@@ -51,7 +58,12 @@ def to_frame(
         for column, (codes, texts) in enumerate(encoded)
         if texts or cell(header.names, column)
     }
-    return assemble(columns, names, header.questions)
+    frame = assemble(columns, names, header.questions)
+    if hidden:
+        unseen = np.isin(places, list(hidden))
+        description = f"The sheet hides {counted(unseen.sum(), 'row')} of {len(frame):,}."
+        frame = report_rows(frame, SuspectRows("hidden", unseen, description), options.drop)
+    return frame
 
 
 def column_names(header: Header, width: int) -> list[str]:

@@ -11,7 +11,7 @@ from nps_pandas._errors import ReadError, listing, quote, spell
 from nps_pandas._extras import require
 from nps_pandas.reading._cells import Body, Row, filled, tidy
 from nps_pandas.reading._header import SAMPLE_ROWS
-from nps_pandas.reading._options import Options
+from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._sheet_xml import inspect_sheet
 from nps_pandas.reading._source import ZIP, damaged
 from nps_pandas.reading._table import to_frame
@@ -25,7 +25,7 @@ _RATING = re.compile(
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
-def read_workbook(data: bytes, options: Options) -> pd.DataFrame:
+def read_workbook(data: bytes, options: ReadOptions) -> pd.DataFrame:
     """Read the sheet that the caller names, or the one that holds the answers."""
     options.refuse("a workbook", "encoding", "sep")
     book = _Book(data)
