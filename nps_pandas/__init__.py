@@ -14,6 +14,7 @@ from nps_pandas.accessor._pandas import register as _register
 from nps_pandas.accessor._wrap import wrap
 from nps_pandas.inference._empirical_bayes import EmpiricalBayesNPS
 from nps_pandas.inference._sample_size import sample_size
+from nps_pandas.intervals._anytime import Anytime
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._bayes import Bayes
 from nps_pandas.intervals._exact import Exact
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AdjustedWald",
+    "Anytime",
     "Bayes",
     "ColumnError",
     "DateError",

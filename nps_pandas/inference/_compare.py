@@ -27,11 +27,16 @@ def compare(
     factors = np.ones(len(r)) if stretch is None else stretch
     factor, alpha = unit_factor(estimator.units), estimator._alpha()
 
+    def difference_bounds(rows: Ints, alphas: Array | float) -> tuple[Floats, Floats]:
+        if estimator._time_uniform:
+            return _union_bound(estimator, a.take(rows), b.take(rows), alphas)
+        return _mover(estimator, a.take(rows), b.take(rows), r[rows], factors[rows], alphas)
+
     def slack(rows: Ints, alphas: Floats) -> Floats:
-        lower, upper = _mover(estimator, a.take(rows), b.take(rows), r[rows], factors[rows], alphas)
+        lower, upper = difference_bounds(rows, alphas)
         return np.minimum(-lower, upper)
 
-    lower, upper = _mover(estimator, a, b, r, factors, alpha)
+    lower, upper = difference_bounds(np.arange(len(r)), alpha)
     p_value = invert(slack, np.minimum(-lower, upper), alpha, estimator)
     lower, upper = estimator._clipped(lower, 2), estimator._clipped(upper, 2)
     return {
@@ -86,6 +91,15 @@ def _corrected(columns: Columns, correction: str, estimator: IntervalEstimator) 
     head = {name: columns[name] for name in ("difference", "lower", "upper", "p_value")}
     verdict = {"p_adjusted": adjusted, "significant": adjusted < estimator._alpha()}
     return head | verdict | {"n_a": columns["n_a"], "n_b": columns["n_b"]}
+
+
+def _union_bound(
+    estimator: IntervalEstimator, a: Sample, b: Sample, alpha: Array | float
+) -> tuple[Floats, Floats]:
+    """Every difference of two intervals at α/2. Unlike MOVER, it keeps their guarantee."""
+    lower_a, upper_a = bounds(estimator, a, alpha / 2)
+    lower_b, upper_b = bounds(estimator, b, alpha / 2)
+    return lower_a - upper_b, upper_a - lower_b
 
 
 def _mover(

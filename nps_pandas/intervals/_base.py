@@ -61,6 +61,8 @@ class IntervalEstimator(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]
     _whole_counts: ClassVar[bool] = False
     # Whether each tail may be given half of alpha, as a one-sided test needs.
     _halves_alpha: ClassVar[bool] = True
+    # Whether the bounds hold at all sample sizes at once. Differences then take a union bound.
+    _time_uniform: ClassVar[bool] = False
     # P-values come from inverting the bounds: down to this alpha, and to this tolerance in z.
     _least_alpha: ClassVar[float] = 1e-300
     _z_tolerance: ClassVar[float] = 1e-10

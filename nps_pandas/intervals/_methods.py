@@ -6,6 +6,7 @@ from fractions import Fraction
 from sklearn.base import clone
 
 from nps_pandas._errors import NPSError, listing, spell
+from nps_pandas.intervals._anytime import Anytime
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._bayes import Bayes
 from nps_pandas.intervals._exact import Exact
@@ -25,6 +26,7 @@ NAMED_METHODS: dict[str, type[IntervalEstimator]] = {
     "mid_p": MidP,
     "exact": Exact,
     "bayes": Bayes,
+    "anytime": Anytime,
 }
 _NUMBER = r"\d+/[1-9]\d*|\d+(?:\.\d*)?|\.\d+"
 _ADJUSTED = re.compile(rf"aw\((z\^?2|z²|{_NUMBER}),([etu])\)")
