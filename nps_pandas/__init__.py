@@ -11,6 +11,7 @@ from nps_pandas._errors import (
     ReadError,
 )
 from nps_pandas.accessor._pandas import register as _register
+from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.accessor._wrap import wrap
 from nps_pandas.inference._empirical_bayes import EmpiricalBayesNPS
 from nps_pandas.inference._sample_size import sample_size
@@ -41,6 +42,7 @@ __all__ = [
     "IterativeScore",
     "MayJohnson",
     "MidP",
+    "NPSAccessor",
     "NPSError",
     "NPSWarning",
     "RatingError",
@@ -55,5 +57,10 @@ __all__ = [
     "sample_size",
     "wrap",
 ]
+
+# Help, tracebacks and new pickles then name the public module, which can never move.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__
 
 _register()

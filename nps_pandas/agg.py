@@ -13,6 +13,7 @@ a      33.3 -51.3
 b      50.0 -39.4
 """
 
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import pandas as pd
@@ -39,8 +40,8 @@ def upper(ratings: "pd.Series[Any]", **options: Unpack[Options]) -> float:
     return float(_accessor(ratings, options).interval(**options)["upper"].iloc[0])
 
 
-def _accessor(ratings: Any, options: Options) -> PandasAccessor:
-    for name in ("by", "strata", "clusters", "population"):
+def _accessor(ratings: Any, options: Mapping[str, Any]) -> PandasAccessor:
+    for name in ("by", "strata", "clusters", "population", "respondent", "latest"):
         if options.get(name) is not None:
             raise NPSError(
                 f"An aggregator sees one group at a time, so cannot take {name}=. Use "

@@ -14,6 +14,7 @@ PACKAGE = ROOT / "nps_pandas"
 LAYERS = [
     "reading",
     "ratings",
+    "design",
     "tally",
     "intervals",
     "inference",

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._errors import ColumnError, NPSError, plain, spell, warn
-from nps_pandas.accessor._options import Settings
+from nps_pandas.accessor._settings import Settings
 from nps_pandas.inference._describe import Columns
-from nps_pandas.tally._request import Request
-from nps_pandas.tally._source import Extra
+from nps_pandas.tally._request import Extra, Request
 from nps_pandas.tally._survey import Survey
 
 _USUAL_ALPHAS = (0.01, 0.05, 0.1)
@@ -24,7 +23,7 @@ class Source(Protocol):
         self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]: ...
 
-    def survey(self, column: Hashable, request: Request, extra: Extra | None = None) -> Survey: ...
+    def survey(self, column: Hashable, request: Request, *extras: Extra) -> Survey: ...
 
 
 class Part(NamedTuple):
@@ -41,7 +40,7 @@ class Accessor(ABC):
     def _source(self, by: Any) -> Source: ...
 
     def _surveys(
-        self, column: Any, settings: Settings, extra: Extra | None = None
+        self, column: Any, settings: Settings, *extras: Extra
     ) -> tuple[list[Survey], bool]:
         """A survey for each rating column, and whether a list of them was asked for."""
         source, request = self._source(settings.by), settings.request
@@ -53,43 +52,54 @@ class Accessor(ABC):
         if request.counts is not None:
             if column is not None:
                 raise NPSError(f"Give {spell('column')} or {spell('counts')}, not both.")
-            return [source.survey(None, request, extra)], False
-        names, several = source.rating_columns(column, request, [extra.column] if extra else [])
+            return [source.survey(None, request, *extras)], False
+        names, several = source.rating_columns(column, request, [extra.column for extra in extras])
         if not names or len(set(names)) < len(names):
             raise ColumnError(f"{spell('column')} takes one or more columns, each named once.")
-        return [source.survey(name, request, extra) for name in names], several
+        return [source.survey(name, request, *extras) for name in names], several
 
     def _run(
         self,
         column: Any,
         settings: Settings,
         compute: Callable[[Survey], Columns | Part],
-        extra: Extra | None = None,
+        *extras: Extra,
         **notes: object,
     ) -> pd.DataFrame:
-        """Apply `compute` to each rating column. Bare columns have a row for each segment."""
-        surveys, several = self._surveys(column, settings, extra)
-        names = [survey.column for survey in surveys]
-        frames, labelled = [], False
-        for survey in surveys:
-            result = compute(survey)
-            columns, index = result if isinstance(result, Part) else (result, survey.groups.index)
-            labelled = index is not None
-            if index is None:
-                label = "nps" if settings.request.counts else survey.column
-                index = pd.Index([label], tupleize_cols=False)
-            frames.append(pd.DataFrame(columns, index=index.copy(), copy=False))
-        frame = _stack(frames, names, labelled) if several else frames[0]
-        if not surveys[0].table.as_index:
-            frame = frame.reset_index(allow_duplicates=True)
-        estimator = settings.estimator
-        frame.attrs = {
-            "column": json_safe(settings.request.counts or (names if several else names[0])),
-            "method": estimator._label(),
-            "confidence_level": float(estimator.confidence_level),
-            "units": estimator.units,
-        } | {name: json_safe(value) for name, value in notes.items()}
-        return frame
+        """The table that `compute` gives for each rating column, with `notes` in its attrs."""
+        surveys, several = self._surveys(column, settings, *extras)
+        return tabulate(surveys, several, settings, compute, **notes)
+
+
+def tabulate(
+    surveys: list[Survey],
+    several: bool,
+    settings: Settings,
+    compute: Callable[[Survey], Columns | Part],
+    **notes: object,
+) -> pd.DataFrame:
+    """Apply `compute` to each survey. Bare columns have a row for each segment."""
+    names = [survey.column for survey in surveys]
+    frames, labelled = [], False
+    for survey in surveys:
+        result = compute(survey)
+        columns, index = result if isinstance(result, Part) else (result, survey.groups.index)
+        labelled = index is not None
+        if index is None:
+            label = "nps" if settings.request.counts else survey.column
+            index = pd.Index([label], tupleize_cols=False)
+        frames.append(pd.DataFrame(columns, index=index.copy(), copy=False))
+    frame = _stack(frames, names, labelled) if several else frames[0]
+    if not surveys[0].source.as_index:
+        frame = frame.reset_index(allow_duplicates=True)
+    estimator = settings.estimator
+    frame.attrs = {
+        "column": json_safe(settings.request.counts or (names if several else names[0])),
+        "method": estimator._label(),
+        "confidence_level": float(estimator.confidence_level),
+        "units": estimator.units,
+    } | {name: json_safe(value) for name, value in notes.items()}
+    return frame
 
 
 def json_safe(value: object) -> object:

@@ -1,7 +1,7 @@
 """The verbs that test and compare."""
 
 from collections.abc import Hashable
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,17 @@ import pandas as pd
 from nps_pandas._errors import ColumnError, NPSError, listing, quote, spell
 from nps_pandas._types import Ints
 from nps_pandas.accessor._base import Accessor, Part, json_safe
-from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
+from nps_pandas.accessor._options import (
+    ColumnNames,
+    Correction,
+    Counting,
+    Level,
+    Method,
+    Options,
+    Rowwise,
+)
+from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
+from nps_pandas.accessor._verb import verb
 from nps_pandas.inference._benchmark import benchmark_columns, check_benchmark
 from nps_pandas.inference._compare import against_rest, compare_segments, every_pair
 from nps_pandas.inference._describe import Columns, interval_columns
@@ -17,18 +27,26 @@ from nps_pandas.inference._letters import letters
 from nps_pandas.inference._p_value import check_correction
 from nps_pandas.inference._paired import paired_columns
 from nps_pandas.inference._shrink import shrink_columns
-from nps_pandas.tally._source import Extra
+from nps_pandas.tally._request import Extra
 from nps_pandas.tally._survey import Survey
 
 
+class _Paired(Rowwise, Method, Level):
+    """Counts cannot say who gave which pair of ratings."""
+
+
+class _Shrinking(Counting, Level):
+    """The model is its own method."""
+
+
 class ComparingVerbs(Accessor):
-    @verb()
+    @verb
     def test(
         self,
         benchmark: float = 0,
-        alternative: str = "two-sided",
+        alternative: Literal["two-sided", "greater", "less"] = "two-sided",
         *,
-        column: Any = None,
+        column: ColumnNames | None = None,
         **options: Unpack[Options],
     ) -> pd.DataFrame:
         """Test each segment's score against a benchmark.
@@ -64,9 +82,14 @@ class ComparingVerbs(Accessor):
             alternative=alternative,
         )
 
-    @verb()
+    @verb
     def difference(
-        self, a: Hashable, b: Hashable, *, column: Any = None, **options: Unpack[Options]
+        self,
+        a: Hashable,
+        b: Hashable,
+        *,
+        column: ColumnNames | None = None,
+        **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The score of segment `a` less that of segment `b`.
 
@@ -102,9 +125,13 @@ class ComparingVerbs(Accessor):
 
         return self._run(column, settings, compute)
 
-    @verb()
+    @verb
     def pairwise(
-        self, correction: str | None = "holm", *, column: Any = None, **options: Unpack[Options]
+        self,
+        correction: Correction | None = "holm",
+        *,
+        column: ColumnNames | None = None,
+        **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The difference of every pair of segments that have a score, up to 1,000 segments.
 
@@ -135,9 +162,13 @@ class ComparingVerbs(Accessor):
 
         return self._run(column, settings, compute, correction=name)
 
-    @verb()
+    @verb
     def vs_rest(
-        self, correction: str | None = "holm", *, column: Any = None, **options: Unpack[Options]
+        self,
+        correction: Correction | None = "holm",
+        *,
+        column: ColumnNames | None = None,
+        **options: Unpack[Options],
     ) -> pd.DataFrame:
         """Each segment's score less that of all the other segments' answers together.
 
@@ -167,9 +198,13 @@ class ComparingVerbs(Accessor):
 
         return self._run(column, settings, compute, correction=name)
 
-    @verb()
+    @verb
     def letters(
-        self, column: Any = None, *, correction: str | None = "holm", **options: Unpack[Options]
+        self,
+        column: ColumnNames | None = None,
+        *,
+        correction: Correction | None = "holm",
+        **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The intervals, with letters: segments that share no letter differ by `pairwise`.
 
@@ -202,8 +237,8 @@ class ComparingVerbs(Accessor):
 
         return self._run(column, settings, compute, correction=name, test_method=tester._label())
 
-    @verb(without=("counts",))
-    def paired(self, before: Hashable, after: Hashable, **options: Unpack[Options]) -> pd.DataFrame:
+    @verb
+    def paired(self, before: Hashable, after: Hashable, **options: Unpack[_Paired]) -> pd.DataFrame:
         """The score of `after` less that of `before`, two ratings by the same people.
 
         Parameters
@@ -230,15 +265,17 @@ class ComparingVerbs(Accessor):
             raise ColumnError("paired takes the names of two different rating columns.")
 
         def compute(survey: Survey) -> Columns:
-            survey.table.values("before", before)
+            survey.source.values("before", before)
             return paired_columns(settings.estimator, survey.tally(survey.categories(before), 4))
 
         frame = self._run(after, settings, compute, Extra("before", before))
         frame.attrs["column"] = json_safe([before, after])
         return frame
 
-    @verb(without=("method",))
-    def shrink(self, column: Any = None, **options: Unpack[Options]) -> pd.DataFrame:
+    @verb
+    def shrink(
+        self, column: ColumnNames | None = None, **options: Unpack[_Shrinking]
+    ) -> pd.DataFrame:
         """A fair league table: each score drawn towards the others' as far as its sample is small.
 
         Parameters

@@ -7,16 +7,29 @@ import pandas as pd
 
 from nps_pandas._checks import unit_factor
 from nps_pandas._moments import net_score
-from nps_pandas.accessor._base import Accessor, json_safe
-from nps_pandas.accessor._options import READING, Options, Settings, verb
+from nps_pandas.accessor._base import Accessor, json_safe, tabulate
+from nps_pandas.accessor._options import (
+    ColumnNames,
+    Frequency,
+    Options,
+    Ratings,
+)
+from nps_pandas.accessor._settings import Settings
+from nps_pandas.accessor._verb import verb
 from nps_pandas.inference._describe import Columns, interval_columns, summary_columns
 from nps_pandas.ratings._scale import MISSING, READINGS
 from nps_pandas.tally._survey import Survey
 
 
+class _Diagnosing(Ratings, Frequency):
+    """A design has no bearing on how values are read."""
+
+
 class DescribingVerbs(Accessor):
-    @verb()
-    def interval(self, column: Any = None, **options: Unpack[Options]) -> pd.DataFrame:
+    @verb
+    def interval(
+        self, column: ColumnNames | None = None, **options: Unpack[Options]
+    ) -> pd.DataFrame:
         """The score of each segment, with its confidence interval.
 
         Parameters
@@ -45,8 +58,8 @@ class DescribingVerbs(Accessor):
             column, settings, lambda s: interval_columns(settings.estimator, s.tally())
         )
 
-    @verb()
-    def score(self, column: Any = None, **options: Unpack[Options]) -> Any:
+    @verb
+    def score(self, column: ColumnNames | None = None, **options: Unpack[Options]) -> Any:
         """The score alone: promoters less detractors, as a share of the answers.
 
         Parameters
@@ -66,21 +79,23 @@ class DescribingVerbs(Accessor):
         25.0
         """
         settings = Settings.of(options)
-        grouped = []
+        surveys, several = self._surveys(column, settings)
 
         def compute(survey: Survey) -> Columns:
-            grouped.append(survey.groups.grouped)
             tally = survey.tally()
             score = net_score(tally.weights) * unit_factor(settings.estimator.units)
             return {"nps": np.where(tally.shown, score, np.nan)}
 
-        frame = self._run(column, settings, compute)
+        frame = tabulate(surveys, several, settings, compute)
         if frame.shape[1] > 1:
             return frame
-        return frame["nps"] if grouped[0] or frame.index.name else float(frame["nps"].iloc[0])
+        labelled = surveys[0].groups.grouped or frame.index.name
+        return frame["nps"] if labelled else float(frame["nps"].iloc[0])
 
-    @verb()
-    def summary(self, column: Any = None, **options: Unpack[Options]) -> pd.DataFrame:
+    @verb
+    def summary(
+        self, column: ColumnNames | None = None, **options: Unpack[Options]
+    ) -> pd.DataFrame:
         """The interval, with the shares and the quantities behind it.
 
         Parameters
@@ -106,8 +121,8 @@ class DescribingVerbs(Accessor):
         settings = Settings.of(options)
         return self._run(column, settings, lambda s: summary_columns(settings.estimator, s.tally()))
 
-    @verb(only=("by", *READING, "errors"))
-    def categorize(self, column: Any = None, **options: Unpack[Options]) -> Any:
+    @verb
+    def categorize(self, column: ColumnNames | None = None, **options: Unpack[Ratings]) -> Any:
         """Each row's category.
 
         Parameters
@@ -127,16 +142,18 @@ class DescribingVerbs(Accessor):
         ['promoter', 'passive', nan]
         """
         surveys, several = self._surveys(column, Settings.of(options))
-        table, columns = surveys[0].table, []
+        source, columns = surveys[0].source, []
         for survey in surveys:
             codes = survey.categories(survey.column)
             codes[codes == MISSING] = -1
             values = pd.Categorical.from_codes(codes, pd.Index(READINGS[:3]), ordered=True)
-            columns.append(pd.Series(values, index=table.data.index, name=survey.column))
-        return table.in_callers_order(pd.concat(columns, axis=1) if several else columns[0])
+            columns.append(pd.Series(values, index=source.data.index, name=survey.column))
+        return source.in_callers_order(pd.concat(columns, axis=1) if several else columns[0])
 
-    @verb(only=("by", *READING, "errors", "frequency"))
-    def diagnose(self, column: Any = None, **options: Unpack[Options]) -> pd.DataFrame:
+    @verb
+    def diagnose(
+        self, column: ColumnNames | None = None, **options: Unpack[_Diagnosing]
+    ) -> pd.DataFrame:
         """How each distinct value is read, over all rows. Bad values never raise here.
 
         Parameters

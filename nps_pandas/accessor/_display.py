@@ -10,8 +10,14 @@ import numpy as np
 from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._extras import require
 from nps_pandas.accessor._base import Accessor
-from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
-from nps_pandas.accessor._timing import Timing, warn_of_trend
+from nps_pandas.accessor._options import (
+    ColumnNames,
+    Counting,
+    Options,
+)
+from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
+from nps_pandas.accessor._time import Timing, warn_of_trend
+from nps_pandas.accessor._verb import verb
 from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._files import check_path, write_whole
 from nps_pandas.display._report import Report, with_comparisons
@@ -26,10 +32,10 @@ if TYPE_CHECKING:
 
 
 class DisplayVerbs(Accessor):
-    @verb()
+    @verb
     def plot_intervals(
         self,
-        column: Any = None,
+        column: ColumnNames | None = None,
         *,
         benchmark: float | None = None,
         ax: "Axes | None" = None,
@@ -70,9 +76,13 @@ class DisplayVerbs(Accessor):
 
         return plot_intervals(self._scores(column, settings), benchmark, ax)
 
-    @verb(without=("method", "confidence_level"))
+    @verb
     def plot_distribution(
-        self, column: Any = None, *, ax: "Axes | None" = None, **options: Unpack[Options]
+        self,
+        column: ColumnNames | None = None,
+        *,
+        ax: "Axes | None" = None,
+        **options: Unpack[Counting],
     ) -> "Axes":
         """Plot each segment's shares of detractors, passives and promoters as diverging bars.
 
@@ -105,7 +115,7 @@ class DisplayVerbs(Accessor):
 
         return plot_distribution(self._scores(column, settings), ax)
 
-    @verb()
+    @verb
     def plot_trend(
         self,
         date: Any,
@@ -113,7 +123,7 @@ class DisplayVerbs(Accessor):
         window: int | None = None,
         dayfirst: bool | None = None,
         *,
-        column: Any = None,
+        column: ColumnNames | None = None,
         ax: "Axes | None" = None,
         **options: Unpack[Options],
     ) -> "Axes":
@@ -156,7 +166,7 @@ class DisplayVerbs(Accessor):
         scores = _scores(surveys, settings, tallies)
         return plot_trend(scores, Trend.of_questions(trends), ax)
 
-    @verb()
+    @verb
     def report(
         self,
         path: "str | os.PathLike[str]",
@@ -165,7 +175,7 @@ class DisplayVerbs(Accessor):
         window: int | None = None,
         dayfirst: bool | None = None,
         *,
-        column: Any = None,
+        column: ColumnNames | None = None,
         title: str | None = None,
         **options: Unpack[Options],
     ) -> None:
@@ -204,7 +214,7 @@ class DisplayVerbs(Accessor):
             raise NPSError(f"{given} shapes the trend, which needs a column in {spell('date')}.")
         timing = None if date is None else Timing.of(date, freq, window, dayfirst)
         render = _renderer(kind)
-        (survey, *others), _ = self._surveys(column, settings, timing.extra if timing else None)
+        (survey, *others), _ = self._surveys(column, settings, *([timing.extra] if timing else []))
         if others:
             raise ColumnError(
                 f"A report covers one question. Name one column in {spell('column')}, and write "
@@ -216,7 +226,7 @@ class DisplayVerbs(Accessor):
         if trend is not None:
             warn_of_trend(settings.request, trend.undated)
         scores = _scores([survey], settings, [tally])
-        question = survey.table.questions.get(survey.column)
+        question = survey.source.questions.get(survey.column)
         report = Report(
             "Net Promoter Score" if title is None else text_of(title),
             replace(scores, table=with_comparisons(scores.table, tally, tester)),
@@ -247,7 +257,7 @@ def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Tally, Tr
 def _scores(surveys: list[Survey], settings: Settings, tallies: Sequence[Tally]) -> Scores:
     request, parts = settings.request, []
     for survey, tally in zip(surveys, tallies, strict=True):
-        everyone = survey.rows_among(np.ones(len(survey.table.data), dtype=bool))
+        everyone = survey.rows_among(np.ones(len(survey.source.data), dtype=bool))
         parts.append(Scores.of(tally, survey.groups.index, settings.estimator, everyone, request))
     return Scores.of_questions(parts, [survey.column for survey in surveys])
 

@@ -7,14 +7,14 @@ import pandas as pd
 from pandas.api.typing import DataFrameGroupBy, Resampler, SeriesGroupBy
 
 from nps_pandas.accessor._base import Source
-from nps_pandas.accessor._verbs import VERB_NAMES, Verbs
+from nps_pandas.accessor._verbs import VERB_NAMES, NPSAccessor
 from nps_pandas.tally._pandas_internals import holds_label
 from nps_pandas.tally._source import PandasSource
 
 _NAME = "nps"
 
 
-class PandasAccessor(Verbs):
+class PandasAccessor(NPSAccessor):
     """Net Promoter Scores of a DataFrame, Series, groupby or resampler. Start with `interval`."""
 
     def __init__(self, container: Any) -> None:

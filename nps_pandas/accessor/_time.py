@@ -1,24 +1,60 @@
 """The verbs that follow scores over time."""
 
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
-from nps_pandas._checks import unit_factor
-from nps_pandas._errors import NPSError, quote
-from nps_pandas.accessor._base import Accessor, Part, cross
+from nps_pandas._checks import check_whole, unit_factor
+from nps_pandas._errors import NPSError, counted, quote, spell, warn
+from nps_pandas._types import Ints
+from nps_pandas.accessor._base import Accessor, Part, cross, tabulate
 from nps_pandas.accessor._compare import segments_of
-from nps_pandas.accessor._options import FOR_DIFFERENCES, Options, Settings, verb
-from nps_pandas.accessor._timing import Timing, warn_of_trend
+from nps_pandas.accessor._options import (
+    ColumnNames,
+    Counting,
+    Options,
+)
+from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
+from nps_pandas.accessor._verb import verb
 from nps_pandas.inference._trend import decomposition_columns, trend_columns
-from nps_pandas.tally._periods import rows_in_period
-from nps_pandas.tally._source import Extra
+from nps_pandas.tally._periods import assign_periods, is_whole_days, rows_in_period
+from nps_pandas.tally._request import Extra, Request
 from nps_pandas.tally._survey import Survey
 
 
+class Timing(NamedTuple):
+    """The arguments of a trend, checked."""
+
+    extra: Extra
+    freq: Any
+    window: int
+    dayfirst: bool | None
+
+    @classmethod
+    def of(cls, date: Any, freq: Any, window: int | None, dayfirst: bool | None) -> "Timing":
+        length = 1 if window is None else check_whole("window", window, 1)
+        return cls(Extra("date", date, is_whole_days(freq)), freq, length, dayfirst)
+
+    def periods(self, survey: Survey) -> tuple[Ints, pd.DatetimeIndex]:
+        """Each row's period, or -1 without a date; and the periods."""
+        dates = survey.source.values("date", self.extra.column)
+        return assign_periods(dates, self.freq, self.dayfirst, survey.groups.size)
+
+
+def warn_of_trend(request: Request, undated: int) -> None:
+    """Say what a trend assumes and leaves out."""
+    if request.population is not None and request.strata is None and request.clusters is None:
+        warn(
+            f"{spell('population')} is taken as the size of all periods together. If the same "
+            f"people are asked in each period, name the waves in {spell('strata')}."
+        )
+    if undated:
+        warn(f"The trend leaves out {counted(undated, 'row')} without a date.")
+
+
 class TimeVerbs(Accessor):
-    @verb()
+    @verb
     def trend(
         self,
         date: Any,
@@ -26,7 +62,7 @@ class TimeVerbs(Accessor):
         window: int | None = None,
         dayfirst: bool | None = None,
         *,
-        column: Any = None,
+        column: ColumnNames | None = None,
         **options: Unpack[Options],
     ) -> pd.DataFrame:
         """The interval for each period, and whether it changed.
@@ -61,22 +97,23 @@ class TimeVerbs(Accessor):
         2025-03-01    0.0  2
         """
         settings, tester = Settings.of(options), Settings.of(options, FOR_DIFFERENCES).estimator
-        timing, undated = Timing.of(date, freq, window, dayfirst), []
+        timing = Timing.of(date, freq, window, dayfirst)
+        surveys, several = self._surveys(column, settings, timing.extra)
+        dated = {survey: timing.periods(survey) for survey in surveys}
 
         def compute(survey: Survey) -> Part:
-            codes, periods = timing.periods(survey)
+            codes, periods = dated[survey]
             tally = survey.tally(codes, len(periods))
-            undated.append(survey.rows_among(codes < 0))
             columns = trend_columns(settings.estimator, tester, tally, len(periods), timing.window)
             return Part(columns, cross(survey.groups.index, periods))
 
         notes = {"freq": freq, "window": timing.window, "test_method": tester._label()}
-        frame = self._run(column, settings, compute, timing.extra, **notes)
-        frame.attrs["undated"] = undated[0]
-        warn_of_trend(settings.request, undated[0])
+        frame = tabulate(surveys, several, settings, compute, **notes)
+        frame.attrs["undated"] = undated = surveys[0].rows_among(dated[surveys[0]][0] < 0)
+        warn_of_trend(settings.request, undated)
         return frame
 
-    @verb(without=("method", "confidence_level"))
+    @verb
     def decompose(
         self,
         period: Any,
@@ -84,8 +121,8 @@ class TimeVerbs(Accessor):
         after: Any,
         *,
         dayfirst: bool | None = None,
-        column: Any = None,
-        **options: Unpack[Options],
+        column: ColumnNames | None = None,
+        **options: Unpack[Counting],
     ) -> pd.DataFrame:
         """Split the overall change into who answered (mix) and how they answered (rate).
 
@@ -115,7 +152,7 @@ class TimeVerbs(Accessor):
         settings = Settings.of(options)
 
         def compute(survey: Survey) -> Part:
-            index, values = segments_of(survey, "decompose"), survey.table.values("period", period)
+            index, values = segments_of(survey, "decompose"), survey.source.values("period", period)
             earlier = rows_in_period(values, "before", before, dayfirst)
             later = rows_in_period(values, "after", after, dayfirst)
             if (earlier & later).any():

@@ -9,11 +9,11 @@ from nps_pandas._errors import NPSError
 from nps_pandas._extras import require
 from nps_pandas.accessor._base import Source
 from nps_pandas.accessor._pandas import PandasAccessor
-from nps_pandas.accessor._verbs import Verbs
+from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.tally._engine import EngineSource
 
 
-class EngineAccessor(Verbs):
+class EngineAccessor(NPSAccessor):
     """Net Promoter Scores of another engine's frame. Start with `interval`, and group with by=."""
 
     def __init__(self, frame: Any, questions: Mapping[Hashable, object] | None = None) -> None:
@@ -47,7 +47,7 @@ class EngineAccessor(Verbs):
         )
 
 
-def wrap(frame: Any) -> Verbs:
+def wrap(frame: Any) -> NPSAccessor:
     """The verbs of ``.nps`` for a frame of another engine. Results are pandas objects.
 
     The engine does the counting, and only the counts come back.

@@ -4,22 +4,33 @@ import argparse
 import math
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from nps_pandas import __version__
 from nps_pandas._errors import NPSError, quote
+from nps_pandas._moments import CATEGORIES
+from nps_pandas._option import Declared, FlagKind, declared
+from nps_pandas.accessor._options import (
+    Anonymity,
+    Counts,
+    Frequency,
+    Level,
+    Method,
+    Options,
+    Reading,
+    SampleDesign,
+    Segments,
+    Units,
+)
 from nps_pandas.ratings._scale import Scale
 from nps_pandas.reading._cells import tidy
 
 PROGRAM = "nps-pandas"
 FORMATS = ("table", "csv", "json")
 _READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst")
-_AS_TYPED = (
-    *("by", "method", "confidence_level", "units", "scale", "missing_codes", "errors"),
-    *("counts", "frequency", "weights", "strata", "clusters", "min_n"),
-)
+FLAGGED = declared(Options)
 _NEGATED = {("dayfirst", False), ("header", None)}
 
 
@@ -42,14 +53,13 @@ def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
     flags.reading = {name: given[name] for name in _READING if name in given}
     if flags.no_header:
         flags.reading["header"] = None
-    flags.scoring = {name: given[name] for name in _AS_TYPED if name in given}
-    for name in ("column", "by"):
-        if name in given:
-            flags.scoring[name] = given[name][0] if len(given[name]) == 1 else given[name]
-    if flags.labels:
-        flags.scoring["labels"] = _pairs(flags.labels, "--labels", "TEXT=RATING")
-    if flags.population:
-        flags.scoring["population"] = _population(flags.population)
+    flags.scoring = {
+        name: _KINDS[each.option.flag].finish(given[name], each)
+        for name, each in FLAGGED.items()
+        if name in given and each.option.flag
+    }
+    if "column" in given:
+        flags.scoring["column"] = _one_or_several(given["column"])
     flags.timing = {name: given[name] for name in ("date", "freq", "window") if name in given}
     if flags.date is not None:
         flags.timing["dayfirst"] = flags.dayfirst
@@ -84,7 +94,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--version", action="version", version=f"{PROGRAM} {__version__}")
     add("--column", **several, **column, help="the ratings (default: found by name and content)")
-    add("--by", **several, **column, help="give a row for each segment")
+    _add_options(parser, Segments)
     add("--format", choices=FORMATS, help="(default: table)")
 
     add = parser.add_argument_group("trends and reports").add_argument
@@ -94,40 +104,9 @@ def build_parser() -> argparse.ArgumentParser:
     add("--output", metavar="PATH", help="write a report, as .html or .xlsx, in place of the table")
     add("--title", help="the report's title")
 
-    add = parser.add_argument_group("the interval").add_argument
-    add("--method", help="such as wald, iterative_score or 'AW(3,T)' (default: adjusted_wald)")
-    add("--confidence-level", type=_number, metavar="LEVEL", help="(default: 0.95)")
-    add("--units", choices=("points", "proportion"), help="-100 to 100 (default), or -1 to 1")
-    add("--min-n", type=_number, metavar="N", help="hide segments with fewer answers")
-
-    add = parser.add_argument_group("the ratings").add_argument
-    add(
-        "--scale",
-        type=_scale,
-        help="0-10 (default), 1-10, 1-11, 1-5, or LOW,HIGH,DETRACTOR_MAX,PROMOTER_MIN",
-    )
-    add("--missing-codes", **several, type=_code, metavar="CODE", help="values for no answer")
-    add("--labels", **several, metavar="TEXT=RATING", help="ratings for other values")
-    add("--errors", choices=("raise", "coerce"), help="coerce counts unreadable values as missing")
-    add(
-        "--counts",
-        nargs=3,
-        type=tidy,
-        metavar=("DETRACTORS", "PASSIVES", "PROMOTERS"),
-        help="three columns of counts, in place of ratings",
-    )
-    add("--frequency", **column, help="how many people gave each row's rating")
-
-    add = parser.add_argument_group("the sample design").add_argument
-    add("--weights", **column, help="sampling weights")
-    add("--strata", **column, help="the strata that the sample was drawn within")
-    add("--clusters", **column, help="the first-stage sampling units, such as accounts")
-    add(
-        "--population",
-        **several,
-        metavar="SIZE",
-        help="a number, a column, or NAME=NUMBER for each stratum or segment",
-    )
+    _add_options(parser.add_argument_group("the interval"), Method, Level, Units, Anonymity)
+    _add_options(parser.add_argument_group("the ratings"), Reading, Counts, Frequency)
+    _add_options(parser.add_argument_group("the sample design"), SampleDesign)
 
     group = parser.add_argument_group("the file (each overrides a guess)")
     add = group.add_argument
@@ -140,6 +119,25 @@ def build_parser() -> argparse.ArgumentParser:
     add("--header", **several, type=int, metavar="ROW", help="the header's rows, counting from 0")
     add("--no-header", action="store_true", help="call the columns column_1, column_2 and so on")
     return parser
+
+
+def _add_options(group: Any, *declarations: type) -> None:
+    for each in (each for options in declarations for each in declared(options).values()):
+        option = each.option
+        if option.flag is None:
+            continue
+        arguments = dict(_KINDS[option.flag].arguments)
+        if option.metavar:
+            arguments["metavar"] = option.metavar
+        if each.choices:
+            arguments["choices"] = each.choices
+        text = option.help.split(". ")[0].removesuffix(".").replace("%", "%%")
+        default = "" if option.default is None else f" (default: {option.default})"
+        group.add_argument(_flag(each.name), **arguments, help=text[0].lower() + text[1:] + default)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def spell_flag(name: str, value: object) -> str:
@@ -210,11 +208,39 @@ def _pairs(words: Sequence[str], flag: str, form: str) -> dict[str, object]:
     return pairs
 
 
-def _population(words: Sequence[str]) -> object:
+def _sizes(words: Sequence[str], flag: str) -> object:
     if len(words) == 1 and "=" not in words[0]:
         return tidy(words[0]) if (number := _as_number(words[0])) is None else number
-    sizes = _pairs(words, "--population", "NAME=NUMBER")
+    sizes = _pairs(words, flag, "NAME=NUMBER")
     for name, size in sizes.items():
         if isinstance(size, str):
-            raise UsageError(f"--population takes a number for {quote(name)}, not {quote(size)}.")
+            raise UsageError(f"{flag} takes a number for {quote(name)}, not {quote(size)}.")
     return sizes
+
+
+def _one_or_several(names: list[str]) -> object:
+    return names[0] if len(names) == 1 else names
+
+
+class _Kind(NamedTuple):
+    """How argparse reads a kind of flag, and how its words then become the option's value."""
+
+    arguments: dict[str, Any]
+    finish: Callable[[Any, Declared], object] = lambda value, _: value
+
+
+_SEVERAL = {"nargs": "+", "action": "extend"}
+_COLUMN = {"metavar": "COLUMN", "type": tidy}
+_KINDS: dict[FlagKind, _Kind] = {
+    "text": _Kind({}),
+    "number": _Kind({"type": _number}),
+    "column": _Kind(_COLUMN),
+    "columns": _Kind(_SEVERAL | _COLUMN, lambda names, _: _one_or_several(names)),
+    "three columns": _Kind(_COLUMN | {"nargs": 3, "metavar": tuple(map(str.upper, CATEGORIES))}),
+    "codes": _Kind(_SEVERAL | {"type": _code, "metavar": "CODE"}),
+    "pairs": _Kind(
+        _SEVERAL, lambda words, each: _pairs(words, _flag(each.name), str(each.option.metavar))
+    ),
+    "scale": _Kind({"type": _scale}),
+    "sizes": _Kind(_SEVERAL, lambda words, each: _sizes(words, _flag(each.name))),
+}

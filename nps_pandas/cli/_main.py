@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from nps_pandas._errors import NPSError, NPSWarning, listing, quote, spelling
-from nps_pandas.accessor._options import Settings
 from nps_pandas.accessor._pandas import PandasAccessor
-from nps_pandas.accessor._verbs import Verbs
+from nps_pandas.accessor._settings import Settings
+from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.cli._flags import PROGRAM, UsageError, parse_flags, spell_flag
 from nps_pandas.cli._formats import as_csv, as_json, as_table, printable
 from nps_pandas.cli._parquet import scan_parquet
@@ -64,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(verbs: Verbs, flags: argparse.Namespace) -> None:
+def _run(verbs: NPSAccessor, flags: argparse.Namespace) -> None:
     if flags.output is None:
         verb = verbs.interval if flags.date is None else verbs.trend
         result = verb(**flags.timing, **flags.scoring)
@@ -87,7 +87,7 @@ def _run(verbs: Verbs, flags: argparse.Namespace) -> None:
     _say(f"wrote {flags.output}")
 
 
-def _load(flags: argparse.Namespace) -> Verbs:
+def _load(flags: argparse.Namespace) -> NPSAccessor:
     """The file, as an object with the verbs."""
     if flags.file != "-" and (scanned := scan_parquet(Path(flags.file), flags.reading)):
         return scanned

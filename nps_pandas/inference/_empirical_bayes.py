@@ -18,8 +18,8 @@ from nps_pandas.ratings._column import read_ratings
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import MISSING, Scale
 from nps_pandas.tally._request import Request
+from nps_pandas.tally._source import PandasSource
 from nps_pandas.tally._survey import Survey
-from nps_pandas.tally._table import Table
 from nps_pandas.tally._values import as_columns
 
 
@@ -80,7 +80,7 @@ class EmpiricalBayesNPS(BaseEstimator):  # type: ignore[misc]
             None if x is None else np.asarray(x) for x in (sample_weight, survey_weight)
         )
         request = Request(Reader(self.scale), frequency=frequency, weights=weights)
-        survey = Survey(Table(_ratings(y, len(keys[0])), by=keys), None, request)
+        survey = Survey(PandasSource(_ratings(y, len(keys[0])), by=keys), None, request)
         tally = survey.tally()
         if not tally.shown.any():
             raise NPSError("y has no answers to learn from. Pass at least one rating.")
@@ -100,7 +100,7 @@ class EmpiricalBayesNPS(BaseEstimator):  # type: ignore[misc]
             raise NPSError(f"X has {len(keys)} columns, but fit had {self.n_features_in_}.")
         assert self.segments_ is not None
         known = dict(zip(_labels(self.segments_), self.shrunk_, strict=True))
-        groups = Table(pd.Series(np.zeros(len(keys[0]))), by=keys).groups
+        groups = PandasSource(pd.Series(np.zeros(len(keys[0]))), by=keys).groups
         assert groups.index is not None
         scores = np.array([known.get(label, np.nan) for label in _labels(groups.index)])
         return np.where(np.isnan(scores), self.pooled_, scores)[groups.codes]

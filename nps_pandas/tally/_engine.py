@@ -1,7 +1,8 @@
 """Polars, Arrow, DuckDB, Dask and Spark as a source of surveys, through narwhals.
 
 The engine runs one group-by on the keys and the raw rating. What comes back is a small pandas
-frame with a frequency, which is then read and counted like any other.
+frame with a frequency, which is then read and counted like any other. A verb that fits a model
+gets the rows of its own columns instead.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -11,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nps_pandas._checks import is_number
 from nps_pandas._errors import ColumnError, DesignError, NPSError, RatingError, quote, spell
 from nps_pandas._moments import divide
 from nps_pandas.ratings._column import describe_values
@@ -19,13 +19,14 @@ from nps_pandas.ratings._find import find_column
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import READINGS
 from nps_pandas.tally._engine_query import EngineCells, Query
-from nps_pandas.tally._request import Request
-from nps_pandas.tally._source import Extra
+from nps_pandas.tally._request import Extra, Request
+from nps_pandas.tally._source import PandasSource, absent_column, as_list
 from nps_pandas.tally._survey import Survey
-from nps_pandas.tally._table import Table, absent_column, as_list
 from nps_pandas.tally._values import check_amounts
 
 MOST_CELLS = 2_000_000
+MOST_ROWS = 5_000_000  # for the verbs that fit a model
+_SUMMED = ("counts", "frequency", "weights")
 MOST_RATINGS = 10_000
 _SAMPLE = 100_000  # leading rows whose values are counted, to learn what a column holds
 
@@ -53,11 +54,15 @@ class EngineSource:
         )
         return [found], False
 
-    def survey(self, column: Hashable, request: Request, extra: Extra | None = None) -> Survey:
+    def survey(self, column: Hashable, request: Request, *extras: Extra) -> Survey:
+        if isinstance(request.population, pd.Series):
+            request = replace(request, population=request.population.to_dict())
+        if any(extra.rows for extra in extras):
+            return Survey(self._rows(column, request, extras), column, request)
         query = Query(self.frame, self.schema)
         for name in self._keys(column, request):
             query.key(name)
-        if extra is not None:
+        for extra in extras:
             query.key(self._name(extra.option, extra.column), by_day=extra.whole_days)
         option = "counts" if request.counts else "frequency"
         given = request.counts or as_list(request.frequency)
@@ -91,15 +96,25 @@ class EngineSource:
             bad = cells.invalid[weight]
             mean.reshape(len(cells.people), -1)[:, bad.index] = bad.to_numpy()
             changes |= {"weights": pd.Series(mean, name=weight), "squares": square}
-        if isinstance(request.population, pd.Series):
-            changes["population"] = request.population.to_dict()
-        return Survey(Table(frame, self.keys), column, replace(request, **changes))
+        return Survey(PandasSource(frame, self.keys), column, replace(request, **changes))
+
+    def _rows(self, column: Hashable, request: Request, extras: Sequence[Extra]) -> PandasSource:
+        """Every row of the columns that a model needs, and of no others."""
+        named = request.columns() + ([] if request.counts else [("column", column)])
+        names = self.keys + [self._name(option, given) for option, given in named]
+        names += [self._name(extra.option, extra.column, nested=True) for extra in extras]
+        frame = Query(self.frame, self.schema).rows(list(dict.fromkeys(names)), MOST_ROWS)
+        if len(frame) > MOST_ROWS:
+            raise NPSError(
+                f"This needs every row, and the frame has over {MOST_ROWS:,}, too many to bring "
+                "back. Filter it or take a random sample in the engine first."
+            )
+        frame.attrs["questions"] = dict(self.questions)
+        return PandasSource(frame, self.keys)
 
     def _keys(self, column: Hashable, request: Request) -> list[str]:
-        named = {"strata": request.strata, "clusters": request.clusters}
-        if isinstance(request.population, Hashable) and not is_number(request.population):
-            named["population"] = request.population
-        keys = self.keys + [self._name(k, v) for k, v in named.items() if v is not None]
+        named = [pair for pair in request.columns() if pair[0] not in _SUMMED]
+        keys = self.keys + [self._name(option, given) for option, given in named]
         if request.counts is None:
             keys.append(name := self._name("column", column))
             # Free text and measurements are refused from a few rows, before the whole group-by.
@@ -107,7 +122,7 @@ class EngineSource:
                 raise _too_many_ratings(name)
         return keys
 
-    def _name(self, option: str, given: Any) -> str:
+    def _name(self, option: str, given: Any, *, nested: bool = False) -> str:
         if not isinstance(given, str):
             raise ColumnError(
                 f"On a wrapped frame, {spell(option)} takes a column's name, not "
@@ -115,7 +130,7 @@ class EngineSource:
             )
         if given not in self.schema:
             raise absent_column(option, given, list(self.schema))
-        if self.schema[given].is_nested():
+        if self.schema[given].is_nested() and not nested:
             raise ColumnError(f"{spell(option, given)} holds lists or records. Unpack it first.")
         return given
 

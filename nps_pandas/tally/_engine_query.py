@@ -58,6 +58,8 @@ class Query:
             # Invalid rows get cells of their own, since `sum` skips nulls that `len` counts.
             keys[f"valid{number}"] = valid = valid.fill_null(False)
             clean[name] = nw.when(valid).then(value).otherwise(0.0)
+        if weight is not None:
+            keys["weighed"] = clean[weight] > 0  # people of no weight do not count towards min_n
         sums = {}
         for number, counter in enumerate(people):
             size = 1.0 if counter is None else clean[counter]
@@ -90,6 +92,12 @@ class Query:
             each("squares"),
             invalid,
         )
+
+    def rows(self, names: Sequence[str], limit: int) -> pd.DataFrame:
+        """The named columns, for at most `limit` + 1 rows."""
+        columns = {f"key{number}": self._column(name) for number, name in enumerate(names)}
+        table = self._collect(self.frame.select(**columns).head(limit + 1))
+        return pd.DataFrame(dict(zip(names, map(_to_pandas, table.columns), strict=True)))
 
     def head(self, name: str, rows: int) -> "Query":
         """A query that groups the first filled cells of one column."""

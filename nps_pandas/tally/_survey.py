@@ -1,7 +1,7 @@
 """One rating column with its segments and sample design, ready to be counted."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,25 +15,29 @@ from nps_pandas.ratings._column import BLOCK, describe_values, read_ratings
 from nps_pandas.ratings._scale import MISSING
 from nps_pandas.tally._count import Cells, count_cells
 from nps_pandas.tally._request import Request
-from nps_pandas.tally._table import Table
 from nps_pandas.tally._tally import Tally
 from nps_pandas.tally._values import check_amounts
 
+if TYPE_CHECKING:
+    from nps_pandas.tally._source import PandasSource
+
 
 class Survey:
-    """The rows of `table`, read as `request` says. `column` is None for counts."""
+    """The rows of `source`, read as `request` says. `column` is None for counts."""
 
-    def __init__(self, table: Table, column: Hashable, request: Request) -> None:
-        self.table, self.column, self.request = table, column, request
-        self.groups = table.groups
+    def __init__(self, source: "PandasSource", column: Hashable, request: Request) -> None:
+        self.source, self.column, self.request = source, column, request
+        self.groups = source.groups
         given = request.frequency
         self.frequency = None if given is None else self._people("frequency", given)
 
     def categories(self, column: Hashable) -> Ints:
-        return read_ratings(self.table.ratings(column), self.request.reader, self.frequency)
+        return read_ratings(self.source.ratings(column), self.request.reader, self.frequency)
 
     def describe(self) -> pd.DataFrame:
-        return describe_values(self.table.ratings(self.column), self.request.reader, self.frequency)
+        return describe_values(
+            self.source.ratings(self.column), self.request.reader, self.frequency
+        )
 
     def rows_among(self, chosen: Bools) -> int:
         """How many respondents the chosen rows stand for."""
@@ -49,7 +53,7 @@ class Survey:
         if self.request.counts is None:
             return self._tally(self.categories(self.column), self.frequency, parts, size, pooled)
         # Each row of counts is three rows with frequencies.
-        categories = np.repeat(np.arange(3, dtype=np.int8), len(self.table.data))
+        categories = np.repeat(np.arange(3, dtype=np.int8), len(self.source.data))
         return self._tally(categories, self._counted(), parts, size, pooled)
 
     def _counted(self) -> Floats:
@@ -93,7 +97,7 @@ class Survey:
     def _finish(self, cells: Cells, people: Floats | None, design: Design | None = None) -> Tally:
         weights, squares = cells.weights[:, :3], cells.squares[:, :3]
         if design is None and self.request.has_design:
-            rows = len(self.table.data) if people is None else people.sum()
+            rows = len(self.source.data) if people is None else people.sum()
             design = Design.of_independent_rows(squares, rows)
         counts = cells.counts.astype(np.int64, copy=False)
         return Tally(counts[:, :3], counts[:, 3], weights, squares, design, self.request.min_n)
@@ -133,7 +137,7 @@ class Survey:
 
     def _is_by_label(self, sizes: "pd.Series[Any]") -> bool:
         """Whether a Series is indexed by stratum or segment, not by row."""
-        rows = self.table.data.index
+        rows = self.source.data.index
         same_names = list(sizes.index.names) == list(rows.names)
         return sizes.index.is_unique and not (same_names and rows.isin(sizes.index).all())
 
@@ -141,12 +145,12 @@ class Survey:
         given = getattr(self.request, option)
         if given is None:
             return None
-        values = self.table.values(option, given)
+        values = self.source.values(option, given)
         return values if self.request.counts is None else pd.concat([values] * 3)
 
     def _repeat(self, values: Any) -> Any:
         return values if self.request.counts is None else np.tile(values, 3)
 
     def _people(self, option: str, given: Any) -> Floats:
-        values = self.table.values(option, given)
+        values = self.source.values(option, given)
         return check_amounts(spell(option), values, len(values), whole=True)

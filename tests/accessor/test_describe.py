@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from nps_pandas import ColumnError, IntervalEstimator, NPSError, NPSWarning, Wald, agg, datasets
-from nps_pandas.accessor._options import ALL
+from nps_pandas._option import declared
+from nps_pandas.accessor._options import Options
 from nps_pandas.accessor._verbs import VERB_NAMES
 
 COLUMNS = ["nps", "lower", "upper", "n", "detractors", "passives", "promoters", "missing"]
@@ -154,7 +155,7 @@ def test_every_verb_shows_and_documents_its_options(frame, name):
     verb = getattr(frame.nps, name)
     parameters = inspect.signature(verb).parameters
     assert {"by", "scale", "missing_codes", "labels", "errors"} <= set(parameters)
-    for option in set(parameters) & set(ALL):
+    for option in set(parameters) & set(declared(Options)):
         assert parameters[option].kind is inspect.Parameter.KEYWORD_ONLY
         assert f"\n{option} : " in verb.__doc__
 

@@ -15,7 +15,8 @@ import pandas as pd
 import pytest
 
 from nps_pandas import Scale, cli
-from nps_pandas.accessor._options import ALL
+from nps_pandas._option import declared
+from nps_pandas.accessor._options import Options
 from nps_pandas.cli._flags import build_parser, parse_flags, spell_flag
 
 ROOT = Path(__file__).parents[2]
@@ -72,7 +73,7 @@ def test_the_examples_in_the_docs_print_what_they_show(tmp_path, monkeypatch):
 
 def test_every_option_has_a_flag_and_every_flag_is_in_the_docs():
     flags = set(re.findall(r"--[a-z-]*[a-z]", build_parser().format_help()))
-    assert {spell_flag(name, ...) for name in ALL} <= flags
+    assert {spell_flag(name, ...) for name in declared(Options)} <= flags
     assert flags == set(re.findall(r"`(--[a-z-]+)", PAGE))
 
 
