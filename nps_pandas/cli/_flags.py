@@ -26,10 +26,11 @@ from nps_pandas.accessor._options import (
 )
 from nps_pandas.ratings._scale import Scale
 from nps_pandas.reading._cells import tidy
+from nps_pandas.reading._options import DROP_KINDS
 
 PROGRAM = "nps-pandas"
 FORMATS = ("table", "csv", "json")
-_READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst")
+_READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst", "drop")
 FLAGGED = declared(Options)
 _NEGATED = {("dayfirst", False), ("header", None)}
 
@@ -90,7 +91,7 @@ def build_parser() -> argparse.ArgumentParser:
     add(
         "file",
         metavar="FILE",
-        help="CSV, TSV, xlsx, xls, sav, zip, Parquet file or folder; - reads stdin",
+        help="CSV, TSV, JSON, xlsx, xls, sav, zip, Parquet file or folder; - reads stdin",
     )
     add("--version", action="version", version=f"{PROGRAM} {__version__}")
     add("--column", **several, **column, help="the ratings (default: found by name and content)")
@@ -108,13 +109,14 @@ def build_parser() -> argparse.ArgumentParser:
     _add_options(parser.add_argument_group("the ratings"), Reading, Counts, Frequency)
     _add_options(parser.add_argument_group("the sample design"), SampleDesign)
 
-    group = parser.add_argument_group("the file (each overrides a guess)")
+    group = parser.add_argument_group("the file")
     add = group.add_argument
     add("--sheet", help="a workbook's sheet, by name or by position from 0")
     add("--encoding", help="such as cp1250 or shift_jis")
     add("--sep", type=_separator, metavar="CHARACTER", help="the separator; tab for a tab")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--dayfirst", action=argparse.BooleanOptionalAction, help="08/11 is the 8th of November")
+    add("--drop", **several, choices=DROP_KINDS, help="leave out rows that are not people")
     add = group.add_mutually_exclusive_group().add_argument
     add("--header", **several, type=int, metavar="ROW", help="the header's rows, counting from 0")
     add("--no-header", action="store_true", help="call the columns column_1, column_2 and so on")
