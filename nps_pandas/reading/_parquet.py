@@ -1,6 +1,9 @@
 """Parquet files. Their columns have types already, so text stays text unless it is dates."""
 
 import json
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import accumulate, product
 from typing import Any
 
 import pandas as pd
@@ -15,6 +18,7 @@ from nps_pandas.reading._source import check_cells, check_size, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble, to_frame
 
 _SAMPLE_ROWS = 50
+_FEW_ROWS, _MANY_ROWS = 128, 1 << 20  # in a batch that is measured
 # pandas stores row labels that have no name as a column; they are not part of the survey.
 ROW_LABELS = "__index_level_"
 
@@ -31,16 +35,16 @@ def read_parquet(data: bytes, options: ReadOptions) -> pd.DataFrame:
     parquet = require("pyarrow.parquet", "io", "Reading a Parquet file")
     try:
         file = parquet.ParquetFile(arrow.BufferReader(data))
-        meta = file.metadata
-        check_cells(meta.num_rows, meta.num_columns)
-        groups = map(meta.row_group, range(meta.num_row_groups))
-        check_size(sum(group.total_byte_size for group in groups), "Unpacked, it")
+        _check_limits(file, arrow.BufferReader(data))
         table = file.read()
+        periods = saved_periods(table.schema)
         kept = [
-            (name, _to_pandas(column, arrow))
+            (name, _to_pandas(column, periods.get(name), arrow))
             for name, column in zip(table.column_names, table.columns, strict=True)
             if not name.startswith(ROW_LABELS)
         ]
+    except MemoryError:
+        raise
     except (arrow.ArrowException, OSError, UnicodeError) as error:
         raise damaged("a Parquet file", error) from error
     if not kept or not table.num_rows:
@@ -57,7 +61,79 @@ def read_parquet(data: bytes, options: ReadOptions) -> pd.DataFrame:
     return assemble(columns, names, saved_questions(table.schema, [name for name, _ in kept]))
 
 
-def _to_pandas(column: Any, arrow: Any) -> "pd.Series[Any]":
+def _check_limits(file: Any, source: Any) -> None:
+    meta = file.metadata
+    groups = [meta.row_group(group) for group in range(meta.num_row_groups)]
+    check_cells(meta.num_rows, meta.num_columns)
+    for column in range(meta.num_columns):  # a list may hold any number of values
+        check_cells(sum(group.column(column).num_values for group in groups), 1)
+    check_size(sum(group.total_byte_size for group in groups), "Unpacked, it")
+    for size in accumulate(size for _, size in text_sizes(source)):
+        check_size(size, "Unpacked, it")
+
+
+def text_sizes(source: Any) -> Iterator[tuple[int, int]]:
+    """The number of values, and their bytes once unpacked, in each batch of each column of text.
+
+    The sizes that a file states count a text once, however many rows repeat it.
+    """
+    parquet = require("pyarrow.parquet", "io", "Reading a Parquet file")
+    plain = parquet.ParquetFile(source)
+    meta = plain.metadata
+    for group, column in product(range(meta.num_row_groups), range(meta.num_columns)):
+        chunk = meta.row_group(group).column(column)
+        if chunk.physical_type == "FIXED_LEN_BYTE_ARRAY":
+            yield chunk.num_values, chunk.num_values * plain.schema.column(column).length
+        elif chunk.physical_type == "BYTE_ARRAY":
+            if "DELTA_BYTE_ARRAY" in chunk.encodings:  # each text may repeat the one before
+                file, rows = plain, _FEW_ROWS
+            elif any("DICTIONARY" in encoding for encoding in chunk.encodings):
+                file = parquet.ParquetFile(source, metadata=meta, read_dictionary=[column])
+                rows = _MANY_ROWS
+            else:
+                yield chunk.num_values, chunk.total_uncompressed_size
+                continue
+            for batch in file.reader.iter_batches(rows, [group], column_indices=[column]):
+                yield len(batch), _unpacked_size(batch.column(0))
+
+
+def _unpacked_size(array: Any) -> int:
+    if hasattr(array, "storage"):
+        return _unpacked_size(array.storage)
+    if hasattr(array, "dictionary"):
+        compute = require("pyarrow.compute", "io", "Reading a Parquet file")
+        return int(compute.binary_length(array.dictionary).take(array.indices).sum().as_py() or 0)
+    if hasattr(array, "values"):  # lists
+        return _unpacked_size(array.values)
+    if array.type.num_fields:  # records
+        return sum(map(_unpacked_size, array.flatten()))
+    return int(array.nbytes)
+
+
+def saved_periods(schema: Any) -> dict[str, pd.PeriodDtype]:
+    """The columns of pandas Periods, which Parquet stores as counts from 1970."""
+    periods = {}
+    with suppress(TypeError, KeyError, ValueError):
+        for column in schema.pandas_metadata["columns"]:
+            if column["numpy_type"].startswith("period["):
+                periods[column["field_name"]] = pd.PeriodDtype(column["numpy_type"])
+    for field in schema:
+        # Arrow knows the type only if pandas has happened to register it.
+        with suppress(TypeError, KeyError, ValueError):
+            if getattr(field.type, "extension_name", None) == "pandas.period":
+                periods[field.name] = pd.PeriodDtype(field.type.freq)
+            elif field.metadata[b"ARROW:extension:name"] == b"pandas.period":
+                saved = json.loads(field.metadata[b"ARROW:extension:metadata"])
+                periods[field.name] = pd.PeriodDtype(saved["freq"])
+        if str(getattr(field.type, "storage_type", field.type)) != "int64":
+            periods.pop(field.name, None)  # converted since pandas described it
+    return periods
+
+
+def _to_pandas(column: Any, period: pd.PeriodDtype | None, arrow: Any) -> "pd.Series[Any]":
+    if period is not None:
+        counts = column.cast(arrow.int64()).fill_null(pd.NaT.value).to_numpy()
+        return pd.Series(pd.arrays.PeriodArray(counts.copy(), dtype=period))
     if arrow.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if arrow.types.is_decimal(column.type) and column.type.scale > 0:

@@ -1,12 +1,31 @@
 """What each code of a labelled SPSS variable stands for: its label, or a point on a scale."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping
+from typing import Any
 
 from nps_pandas._errors import quote, spell, warn
+from nps_pandas.ratings._text import parse_text
 
 _BARE = re.compile(r"\d{1,2}")
 _NUMBERED = re.compile(r"[(\[]?(\d{1,2})\b\D*|\D*\b(\d{1,2})[)\]]?")
+_FILLER = re.compile(r"[\s.…·•_*|~'\"\-–—]+")
+# The words at the ends of a scale, in English, French, German, Spanish, Portuguese, Italian, Dutch,
+# Russian, Japanese and Chinese.
+_OPINION = re.compile(
+    r"likely|probab|prov[aá]vel|wahrschein|waarschijn|вероят|可能|susceptible"
+    r"|recomm?[ae]nd|empfehl|raccomand|consigl|aanbevel|рекоменд|勧め|薦め|すすめ|推荐|推薦"
+    r"|satisf|zufrieden|soddisf|tevreden|満足|definitely|certain|sicher|zeker"
+    r"|at all|du tout|keinen fall|en absoluto|überhaupt",
+    re.IGNORECASE,
+)
+_NEGATION = re.compile(
+    r"\b(?:not|never|least|pas|peu|jamais|nicht|nie|keinen|no|nada|poco|nunca|não|pouco|non|niente"
+    r"|niet|не)\b|n['’]t\b|\b(?:un|im|in|on|dis)(?:likely|pro[bv]|wa[ah]r|satis|zufr|sodd|tevr)"
+    r"|маловероят|ない|ません|低い|不",
+    re.IGNORECASE,
+)
 _TOP = 10  # no scale of ours goes higher, once its codes are read by their labels
 
 
@@ -17,11 +36,13 @@ def code_text(code: float) -> str:
 
 def decode(labels: Mapping[float, str], seen: Collection[float], name: str) -> dict[float, str]:
     """The text of each code `seen`; a scale's points come as bare numbers."""
-    points = _numbered_scale(labels) or _anchored_scale(labels, seen, name)
+    labels = _without_filler(labels)
+    points = _scale_points(labels, seen, name)
     unlabelled = sum(code not in labels for code in seen)
     # Among numbers, a code such as 99 stays a code, which missing_codes can then name.
     numeric = bool(points) or unlabelled > len(labels)
     highest = _TOP + any(code != point for code, point in points.items())
+    names = distinct_labels({code: labels[code] for code in seen if code in labels})
     texts = {}
     for code in seen:
         if code in points:
@@ -29,13 +50,95 @@ def decode(labels: Mapping[float, str], seen: Collection[float], name: str) -> d
         elif code not in labels or (numeric and not 0 <= code <= highest):
             texts[code] = labels[code] if _BARE.fullmatch(labels.get(code, "")) else code_text(code)
         else:
-            texts[code] = labels[code]
+            texts[code] = names[code]
     # An unlabelled code must not pass for the point or the name that another code stands for.
     taken = {str(point) for point in points.values()} | set(labels.values())
     for code in seen:
         if code not in points and code not in labels and texts[code] in taken:
             texts[code] = f"unlabelled_{texts[code]}"
     return texts
+
+
+def distinct_labels(labels: Mapping[Any, str]) -> dict[Any, str]:
+    """Add its code to a name that several codes share, so that two segments stay two."""
+    uses = Counter(labels.values())
+    return {
+        code: f"{label} #{code if isinstance(code, str) else code_text(code)}"
+        if uses[label] > 1 and not _is_rating(label)
+        else label
+        for code, label in labels.items()
+    }
+
+
+def _is_rating(label: str) -> bool:
+    """Whether a label says all there is to know, as 'Promoter' does on the codes 9 and 10."""
+    meaning = parse_text(label)
+    return bool(_BARE.fullmatch(label)) or meaning.category is not None or meaning.blank
+
+
+def _without_filler(labels: Mapping[float, str]) -> dict[float, str]:
+    """Drop the labels that only fill the space between the ends of a scale."""
+    uses = Counter(labels.values())
+    first, last = (0 if 0 in labels else 1), (_TOP if 0 in labels or 11 not in labels else 11)
+    ends = [labels.get(first, ""), labels.get(last, "")]
+    scale = all(ends) and any(map(_OPINION.search, ends))
+    return {
+        code: label
+        for code, label in labels.items()
+        if not (_FILLER.fullmatch(label) and (uses[label] > 1 or scale))
+        and not (scale and first < code < last and uses[label] > 1)
+    }
+
+
+def _scale_points(
+    labels: Mapping[float, str], seen: Collection[float], name: str
+) -> dict[float, int]:
+    """The point that each code stands for, if the variable is a scale."""
+    if (zero := _code_for_zero(labels)) is not None:
+        moved = {code: label for code, label in labels.items() if code != zero} | {0: labels[zero]}
+        points = _numbered_scale(moved) or _anchored_scale({_TOP: "10"} | moved, seen, name)
+        return {code or zero: point for code, point in points.items()}
+    points = _numbered_scale(labels) or _anchored_scale(labels, seen, name)
+    if not points:
+        return {}
+    low, high = min(points, key=points.__getitem__), max(points, key=points.__getitem__)
+    bottom, top = labels.get(low, ""), labels.get(high, "")
+    backwards = _NEGATION.search(top) and not _NEGATION.search(bottom)
+    if backwards and (_OPINION.search(bottom) or _OPINION.search(top)):
+        total = points[low] + points[high]
+        warn(
+            f"Column {quote(name)} runs from {quote(bottom)} at code {low:g} to {quote(top)} at "
+            f"code {high:g}, so it is read in reverse: code {low:g} is {points[high]}. If the "
+            "labels are the wrong way round, correct them in SPSS."
+        )
+        points = {code: total - point for code, point in points.items()}
+        low, high = high, low
+    worded = _number_in(bottom) is None and _number_in(top) is None
+    if worded and points[high] == _TOP + 1 and high not in seen:
+        warn(
+            f"Column {quote(name)} has its ends labelled at codes {min(low, high):g} and 11. If "
+            f"it is the rating and 1-11 stand for 0-10, pass {spell('scale', '1-11')}."
+        )
+    return points
+
+
+def _code_for_zero(labels: Mapping[float, str]) -> float | None:
+    """A code above 10 that stands for 0, where the codes 1 to 10 stand for themselves."""
+    numbers = {code: _number_in(label) for code, label in labels.items()}
+    if any(numbers.get(code) not in (None, code) for code in range(1, _TOP + 1)):
+        return None
+    if (1 in labels and numbers[1] is None) or numbers.get(0) == 0 or _is_lowest(labels.get(0, "")):
+        return None  # the scale has an end there already
+    topped = _TOP in labels and not _NEGATION.search(labels[_TOP])
+    for code, label in labels.items():
+        if code > _TOP and (numbers[code] == 0 or (topped and _is_lowest(label))):
+            return code
+    return None
+
+
+def _is_lowest(label: str) -> bool:
+    """Whether a label reads like 'Not at all likely', and unlike 'Not answered'."""
+    return bool(_NEGATION.search(label) and _OPINION.search(label))
 
 
 def _number_in(label: str) -> int | None:
@@ -101,9 +204,4 @@ def _anchored_scale(
             "a label. If it is the rating, label every code in SPSS."
         )
         return {}
-    if not numbers and high == _TOP + 1 and high not in seen:
-        warn(
-            f"Column {quote(name)} has its ends labelled at codes {low:g} and 11. If it is the "
-            f"rating and 1-11 stand for 0-10, pass {spell('scale', '1-11')}."
-        )
     return {float(code): int(step * code + offset) for code in range(int(low), int(high) + 1)}
