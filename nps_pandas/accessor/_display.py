@@ -1,14 +1,17 @@
 """The verbs that plot and report."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
+import pandas as pd
 
 from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._extras import require
+from nps_pandas._option import declared
 from nps_pandas.accessor._base import Accessor
 from nps_pandas.accessor._options import (
     ColumnNames,
@@ -17,18 +20,25 @@ from nps_pandas.accessor._options import (
 )
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
 from nps_pandas.accessor._time import Timing, warn_of_trend
-from nps_pandas.accessor._verb import verb
+from nps_pandas.accessor._verb import options_of, verb
 from nps_pandas.display._calendar import Calendar
-from nps_pandas.display._files import check_path, write_whole
-from nps_pandas.display._report import Report, with_comparisons
-from nps_pandas.display._scores import Scores, Trend, across_periods
-from nps_pandas.display._words import text_of
+from nps_pandas.display._scores import Scores
+from nps_pandas.display._trend import Trend
+from nps_pandas.display.report._compose import compose
+from nps_pandas.display.report._context import Context
+from nps_pandas.display.report._files import check_path
+from nps_pandas.display.report._report import Report, renderer
 from nps_pandas.inference._benchmark import check_benchmark
+from nps_pandas.inference._overview import Overview, Periods
+from nps_pandas.tally._source import PandasSource
 from nps_pandas.tally._survey import Survey
-from nps_pandas.tally._tally import Tally
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class ReportOptions(Options):
+    """For a report. The group of each section that has options is one of its bases."""
 
 
 class DisplayVerbs(Accessor):
@@ -59,6 +69,12 @@ class DisplayVerbs(Accessor):
         -------
         matplotlib Axes
 
+        See Also
+        --------
+        interval : The same numbers as a table.
+        vs_rest : Which segments really differ.
+        plot_distribution, plot_trend, report
+
         Examples
         --------
         >>> import matplotlib.pyplot as plt
@@ -72,7 +88,7 @@ class DisplayVerbs(Accessor):
         _check_plotting("plot_intervals", ax)
         if benchmark is not None:
             check_benchmark(benchmark, settings.estimator.units)
-        from nps_pandas.display._row_plots import plot_intervals
+        from nps_pandas.display.plots._rows import plot_intervals
 
         return plot_intervals(self._scores(column, settings), benchmark, ax)
 
@@ -100,6 +116,11 @@ class DisplayVerbs(Accessor):
         -------
         matplotlib Axes
 
+        See Also
+        --------
+        summary : The same shares as a table.
+        plot_intervals, plot_trend, report
+
         Examples
         --------
         >>> import matplotlib.pyplot as plt
@@ -111,7 +132,7 @@ class DisplayVerbs(Accessor):
         """
         settings = Settings.of(options)
         _check_plotting("plot_distribution", ax)
-        from nps_pandas.display._row_plots import plot_distribution
+        from nps_pandas.display.plots._rows import plot_distribution
 
         return plot_distribution(self._scores(column, settings), ax)
 
@@ -147,6 +168,11 @@ class DisplayVerbs(Accessor):
         matplotlib Axes
             Small panels are its ``child_axes``.
 
+        See Also
+        --------
+        trend : The same numbers as a table.
+        plot_intervals, plot_distribution, report
+
         Examples
         --------
         >>> import matplotlib.pyplot as plt
@@ -158,18 +184,17 @@ class DisplayVerbs(Accessor):
         """
         settings, timing = Settings.of(options), Timing.of(date, freq, window, dayfirst)
         _check_plotting("plot_trend", ax)
-        from nps_pandas.display._trend_plot import plot_trend
+        from nps_pandas.display.plots._trend import plot_trend
 
         surveys, _ = self._surveys(column, settings, timing.extra)
-        tallies, trends = zip(*(_follow(s, timing, options) for s in surveys), strict=True)
+        overviews, trends = zip(*(_follow(s, timing, options) for s in surveys), strict=True)
         warn_of_trend(settings.request, trends[0].undated)
-        scores = _scores(surveys, settings, tallies)
-        return plot_trend(scores, Trend.of_questions(trends), ax)
+        return plot_trend(_scores(surveys, settings, overviews), Trend.of_questions(trends), ax)
 
     @verb
     def report(
         self,
-        path: "str | os.PathLike[str]",
+        path: "str | os.PathLike[str] | None" = None,
         date: Any = None,
         freq: Any = "month",
         window: int | None = None,
@@ -177,13 +202,13 @@ class DisplayVerbs(Accessor):
         *,
         column: ColumnNames | None = None,
         title: str | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        """Write a report: the score, the segments that differ, charts, tables and data quality.
+        **options: Unpack[ReportOptions],
+    ) -> Report | None:
+        """Make a report: the score, the segments that differ, charts, tables and data quality.
 
         Parameters
         ----------
-        path : str or path
+        path : str or path, optional
             Ending in ``.html``, for one page that needs no other file, or in ``.xlsx``. A file
             that is there already is replaced only once the new one is whole.
         date : label or Series, optional
@@ -194,6 +219,16 @@ class DisplayVerbs(Accessor):
             The ratings. A report covers one question.
         title : str, default="Net Promoter Score"
         **options
+
+        Returns
+        -------
+        Report or None
+            Without `path`, a report that shows itself in a notebook, and has ``save(path)``.
+
+        See Also
+        --------
+        summary, vs_rest, trend, diagnose : The same numbers as tables.
+        plot_intervals, plot_distribution, plot_trend : Its charts, with matplotlib.
 
         Examples
         --------
@@ -206,76 +241,110 @@ class DisplayVerbs(Accessor):
         True
         """
         settings, tester = Settings.of(options), Settings.of(options, FOR_DIFFERENCES).estimator
-        target, kind = check_path(path)
+        if path is not None:  # a wrong name or a missing extra is refused before the work
+            renderer(check_path(path)[1])
         if title is not None and not (isinstance(title, str) and title.strip()):
             raise NPSError(f"{spell('title')} takes some text, not {quote(title)}.")
         if date is None and (window is not None or freq not in (None, "month")):
             given = spell("freq", freq) if window is None else spell("window", window)
             raise NPSError(f"{given} shapes the trend, which needs a column in {spell('date')}.")
         timing = None if date is None else Timing.of(date, freq, window, dayfirst)
-        render = _renderer(kind)
         (survey, *others), _ = self._surveys(column, settings, *([timing.extra] if timing else []))
         if others:
             raise ColumnError(
                 f"A report covers one question. Name one column in {spell('column')}, and write "
                 "a report for each."
             )
-        tally, trend = (
-            _follow(survey, timing, options) if timing else (survey.tally(pooled=True), None)
-        )
-        if trend is not None:
+        trend = None
+        if timing is None:
+            overview = _overview(survey, settings)
+        else:
+            overview, trend = _follow(survey, timing, options)
             warn_of_trend(settings.request, trend.undated)
-        scores = _scores([survey], settings, [tally])
-        question = survey.source.questions.get(survey.column)
-        report = Report(
-            "Net Promoter Score" if title is None else text_of(title),
-            replace(scores, table=with_comparisons(scores.table, tally, tester)),
-            trend,
-            survey.column,
-            text_of(question) if question else None,
-            survey.describe() if settings.request.counts is None else None,
-            settings.request,
-            (settings.estimator._label(), tester._label()),
+        scores = _scores([survey], settings, [overview])
+        shared = {name: value for name, value in options.items() if name in declared(Options)}
+        shared["column"] = survey.column
+        context = Context(
+            scores=replace(scores, table=scores.table.join(overview.gaps(tester))),
+            trend=trend,
+            survey=survey,
+            values=survey.describe() if settings.request.counts is None else None,
+            reading_notes=survey.source.data.attrs.get("quality", []),
+            request=settings.request,
+            estimator=settings.estimator,
+            tester=tester,
+            options={"date": date, "freq": freq, "window": window, "dayfirst": dayfirst, **options},
+            run=partial(_run_verb, self, shared),
+            run_overall=partial(self._run_overall, shared),
         )
-        write_whole(target, render(report))
+        report = Report(compose(context, title))
+        if path is None:
+            return report
+        report.save(path)
+        return None
 
     def _scores(self, column: Any, settings: Settings) -> Scores:
         surveys, _ = self._surveys(column, settings)
-        return _scores(surveys, settings, [survey.tally(pooled=True) for survey in surveys])
+        return _scores(surveys, settings, [_overview(survey, settings) for survey in surveys])
+
+    def _run_overall(
+        self, shared: Mapping[str, Any], name: str, /, *arguments: Any, **changes: Any
+    ) -> pd.DataFrame:
+        """A verb's result for the rows of all the segments together."""
+        from nps_pandas.accessor._pandas import PandasAccessor
+
+        verbs: Accessor = self
+        source, options = self._source(None), {**shared, "by": None, **changes}
+        if isinstance(source, PandasSource) and (codes := source.groups.codes) is not None:
+            # A groupby may drop rows, which are then in none of a report's figures.
+            kept = codes >= 0
+            verbs = PandasAccessor(source.data if kept.all() else source.data[kept])
+            for option in set(Settings.of(shared).request.column_options) - {"counts"}:
+                if np.shape(given := options[option]) == kept.shape:
+                    options[option] = source.values(option, given)[kept].to_numpy()
+        return _run_verb(verbs, options, name, *arguments)
 
 
-def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Tally, Trend]:
-    """The segments' tally and their trend, from one pass over the rows."""
+def _run_verb(
+    verbs: Accessor, shared: Mapping[str, Any], name: str, /, *arguments: Any, **changes: Any
+) -> pd.DataFrame:
+    """A verb's result under a report's options. It refuses any that it cannot honour."""
+    options = {
+        option: value for option, value in {**shared, **changes}.items() if value is not None
+    }
+    if "method" not in options_of(getattr(type(verbs), name)):
+        options.pop("method", None)  # it is for the report's scores
+    result: pd.DataFrame = getattr(verbs, name)(*arguments, **options)
+    return result
+
+
+def _overview(survey: Survey, settings: Settings) -> Overview:
+    return Overview.of(survey.tally(pooled=True), settings.estimator)
+
+
+def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Overview, Trend]:
+    """The segments and their trend, from one pass over the rows."""
     codes, periods = timing.periods(survey)
-    tally = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True)
-    estimator = Settings.of(options).estimator
+    cells = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True)
     tester = Settings.of(options, FOR_DIFFERENCES).estimator
-    trend = Trend.of(tally, Calendar.of(periods, timing.freq), timing.window, estimator, tester)
-    return across_periods(tally, len(periods)), trend
+    cut = Periods(len(periods), timing.window, tester)
+    overview = Overview.of(cells, Settings.of(options).estimator, cut)
+    assert overview.over_time is not None
+    return overview, Trend.of(overview.over_time, Calendar.of(periods, timing.freq), timing.window)
 
 
-def _scores(surveys: list[Survey], settings: Settings, tallies: Sequence[Tally]) -> Scores:
+def _scores(surveys: list[Survey], settings: Settings, overviews: Sequence[Overview]) -> Scores:
     request, parts = settings.request, []
-    for survey, tally in zip(surveys, tallies, strict=True):
+    for survey, overview in zip(surveys, overviews, strict=True):
         everyone = survey.rows_among(np.ones(len(survey.source.data), dtype=bool))
-        parts.append(Scores.of(tally, survey.groups.index, settings.estimator, everyone, request))
+        parts.append(
+            Scores.of(overview, survey.groups.index, settings.estimator, everyone, request)
+        )
     return Scores.of_questions(parts, [survey.column for survey in surveys])
 
 
 def _check_plotting(name: str, ax: object) -> None:
     require("matplotlib", "plot", name)
-    from nps_pandas.display._canvas import check_axes
+    from nps_pandas.display.plots._canvas import check_axes
 
     check_axes(ax)
-
-
-def _renderer(kind: str) -> Callable[[Report], bytes]:
-    if kind == "html":
-        require("jinja2", "report", "An HTML report")
-        from nps_pandas.display._page import render_page
-
-        return render_page
-    require("xlsxwriter", "report", "An Excel report")
-    from nps_pandas.display._workbook import render_workbook
-
-    return render_workbook

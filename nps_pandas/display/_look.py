@@ -1,4 +1,4 @@
-"""The colours and score axes that the plots, the page and the workbook share."""
+"""The colours and axes that the plots, the page and the workbook share."""
 
 import math
 from typing import Any, NamedTuple
@@ -28,15 +28,35 @@ CATEGORIES = (
 _LEAST_SPAN = 0.1  # ten points, so that a trifle never fills a plot
 
 
-class ScoreAxis(NamedTuple):
-    """From one round score to another."""
+class ValueAxis(NamedTuple):
+    """From one round number to another."""
 
     low: float
     high: float
     step: float
+    signed: bool = True
+    percent: bool = False  # whether shares from 0 to 1 are labelled in percents
 
     @classmethod
-    def around(cls, values: ArrayLike, factor: float, steps: int = 7) -> "ScoreAxis":
+    def around(
+        cls, values: ArrayLike, steps: int = 7, signed: bool = False, percent: bool = False
+    ) -> "ValueAxis":
+        """The axis of any measure that holds all of `values`, in `steps` steps or fewer."""
+        known = np.asarray(values, dtype=float).ravel()
+        known = known[np.isfinite(known)]
+        low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+        if high - low <= 1e-9 * abs(high):
+            margin = abs(high) / 10 or 0.1
+            low, high = low - margin, high + margin
+        power = 10.0 ** math.floor(math.log10((high - low) / steps))
+        for step in (power * multiple for multiple in (1, 2, 5, 10, 20)):
+            first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+            if last - first <= steps:
+                break
+        return cls(first * step, last * step, step, signed, percent)
+
+    @classmethod
+    def for_scores(cls, values: ArrayLike, factor: float, steps: int = 7) -> "ValueAxis":
         """The axis that holds all of `values`, in about `steps` steps or fewer."""
         scores = np.asarray(values, dtype=float).ravel() / factor
         scores = scores[np.isfinite(scores)]
@@ -53,16 +73,21 @@ class ScoreAxis(NamedTuple):
     def ticks(self) -> list[tuple[float, str]]:
         count = round((self.high - self.low) / self.step)
         values = (round(self.low + i * self.step, 9) for i in range(count + 1))
-        return [(value, f"{value:+g}".replace("-", "−") if value else "0") for value in values]
+        return [(value, self._label(value)) for value in values]
+
+    def _label(self, value: float) -> str:
+        shape = "+,.10g" if self.signed else ",.10g"
+        digits = format(value * 100 if self.percent else value, shape) if value else "0"
+        return digits.replace("-", "−") + "%" * self.percent
 
     def padded(self, share: float) -> tuple[float, float]:
         margin = (self.high - self.low) * share
         return self.low - margin, self.high + margin
 
 
-def diverging(shares: Floats) -> tuple[Floats, float, float]:
-    """Where each of the (rows, 3) shares starts with the passives astride 0, and the two ends."""
-    left = -shares[:, :1] - shares[:, 1:2] / 2
+def diverging(shares: Floats, middle: int = 1) -> tuple[Floats, float, float]:
+    """Where each of the (rows, parts) shares starts with one part astride 0, and the two ends."""
+    left = -shares[:, :middle].sum(axis=1, keepdims=True) - shares[:, middle : middle + 1] / 2
     starts = left + shares.cumsum(axis=1) - shares
     return (starts, float(left.min()), float(left.max()) + 1) if len(left) else (starts, -0.5, 0.5)
 

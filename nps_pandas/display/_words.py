@@ -47,17 +47,8 @@ class Wording:
     def full(self) -> str:
         return self.short.replace(" ", f" {self.kind} ")
 
-    @property
-    def number_format(self) -> str:
-        """`score`, in a spreadsheet's notation."""
-        digits = f"0.{'0' * self.decimals}"
-        return f"+{digits};-{digits};{digits}"
-
     def score(self, value: float) -> str:
-        if pd.isna(value):
-            return NOTHING
-        number = rounded(value, self.decimals)
-        return f"{'+' if number > 0 else '−' if number < 0 else ''}{abs(number)}"
+        return fixed(value, self.decimals, signed=True)
 
     def span(self, lower: float, upper: float) -> str:
         return NOTHING if pd.isna(lower) else f"{self.score(lower)} to {self.score(upper)}"
@@ -70,6 +61,16 @@ class Wording:
 def rounded(value: float, decimals: int) -> Decimal:
     """Halves go away from 0, as in a spreadsheet, so that the page and the workbook agree."""
     return Decimal(f"{value:.12f}").quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP)
+
+
+def fixed(value: float, decimals: int, signed: bool = False) -> str:
+    """A number to so many decimals. With `signed`, one above 0 has a plus."""
+    if pd.isna(value):
+        return NOTHING
+    if abs(value) == float("inf"):
+        return "∞" if value > 0 else "−∞"
+    number = rounded(value, decimals)
+    return f"{'−' if number < 0 else '+' * (signed and number > 0)}{abs(number):,}"
 
 
 def percent(share: float) -> str:
@@ -96,6 +97,11 @@ def text_of(value: object) -> str:
         return str(value.date() if value.time() == dt.time() else value)
     text = _NO_CHARACTER.sub("\ufffd", _CONTROL.sub(" ", str(plain(value))))
     return text if text.strip() else "(empty text)"
+
+
+def named(value: object) -> str:
+    """One of the user's names or values, inside a sentence."""
+    return f"“{shorten(text_of(value).strip(), 160)}”"
 
 
 def distinct(names: Iterable[str]) -> list[str]:

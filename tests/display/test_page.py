@@ -33,8 +33,17 @@ def test_headline_sentences_and_table(stores, page, by_hand):
     rows = found.rows("table")
     assert [row[0] for row in rows] == ["Overall", "North", "West", "South", "East"]
     span = "{1:+.1f} to {2:+.1f}".format(*by_hand(6, 24, 90))
-    assert rows[1][1:] == ["+70.0", span, "120", "5%", "20%", "75%", "+60.7", "Higher"]
-    assert [row[-1] for row in rows[2:]] == ["", "", "Lower"]
+    assert rows[1][1:] == [
+        "+70.0",
+        span,
+        "120",
+        "5%",
+        "20%",
+        "75%",
+        "+60.7",
+        "Higher than the rest",
+    ]
+    assert [row[-1] for row in rows[2:]] == ["", "", "Lower than the rest"]
     assert found.section("trend") is None
     assert len(found.section("method").findall("p")) == 2
 
@@ -65,7 +74,7 @@ def test_marks_stand_where_the_axis_says(stores, page, by_hand):
     mark, span = east.find("svg[@class='mark down']"), east.find("line[@class='span down']")
     places = [place(mark, "x"), place(span, "x1"), place(span, "x2")]
     assert_allclose(score(places), by_hand(50, 25, 45), atol=0.05)
-    overall = place(east.find("line[@class='overall']"), "x1")
+    overall = place(east.find("line[@class='reference']"), "x1")
     assert_allclose(score(overall), 100 * 107 / 367, atol=0.05)
 
     bars = [svg.findall("rect") for svg in found.section("distribution").iter("svg")]
@@ -99,18 +108,18 @@ def test_marks_stand_where_the_axis_says(stores, page, by_hand):
     ],
 )
 def test_the_latest_change_in_words(stores, page, options, sentence):
-    assert sentence in page(stores.nps, "date", **options).text("trend")
+    assert sentence in page(stores.nps, "date", **options).text("findings")
 
 
 def test_a_change_within_chance_is_called_that(stores, page):
     found = page(stores[stores["store"] == "North"].nps, "date", "quarter")
-    assert "up 7.5 points on the quarter before. Chance alone could" in found.text("trend")
+    assert "up 7.5 points on the quarter before. Chance alone could" in found.text("findings")
 
 
 def test_a_change_that_rounds_to_nothing_has_no_direction(page):
     df = pd.DataFrame({"day": ["2025-01-20", "2025-02-20"], "d": 0, "p": [5000, 5001], "r": 5000})
     found = page(df.nps, "day", counts=["d", "p", "r"])
-    assert "was +50.0, level with the month before." in found.text("trend")
+    assert "was +50.0, level with the month before." in found.text("findings")
 
 
 def test_the_trend_table_keeps_empty_periods(stores, page):
@@ -156,9 +165,9 @@ def test_min_n_holds_everywhere_and_the_overall_split_does_not_undo_it(stores, p
     found = page(df.groupby("store").nps, "date", min_n=10)
     assert not any(text in found.source for text in west)
     assert found.rows("table")[2][:4] == ["West", "–", "–", "7"]
-    assert found.rows("table")[0][4:] == ["–"] * 3
+    assert found.rows("table")[0][4:7] == ["–"] * 3
     assert found.section("headline").find(".//svg") is None
-    assert found.findings() == ["Too few segments have a score for any to be compared."]
+    assert found.findings()[0] == "Too few segments have a score for any to be compared."
     assert len(found.section("intervals").findall(".//svg[@class='interval']")) == 1
     assert len(found.section("distribution").findall(".//svg")) == 1
     assert found.section("trend").find(".//svg[@aria-label='West over time']") is None
@@ -191,7 +200,7 @@ def test_names_stay_text_and_nothing_is_fetched(awkward, page):
     key = "<i>$key$</i>"
     found = page(awkward.groupby(key).nps, "date", title="</title><script>x</script>")
     assert {row[0] for row in found.rows("table")[1:]} == set(awkward[key])
-    assert found.findings()[-2].startswith("<b>Bold</b> & Co scores 200.0 points lower")
+    assert found.findings()[-3].startswith("<b>Bold</b> & Co scores 200.0 points lower")
     assert key in found.text("intervals")
     elements = list(found.root.iter())
     assert not {"script", "img", "a", "link", "r", "iframe", "use"} & {e.tag for e in elements}

@@ -55,7 +55,7 @@ def test_a_new_report_keeps_the_old_ones_permissions_and_links(stores, tmp_path)
         ("nps.pdf", {}, r"\.html or \.xlsx"),
         ("absent/nps.html", {}, "no folder"),
         ("folder.html", {}, "is a folder"),
-        (None, {}, "takes a file's path"),
+        (5, {}, "takes a file's path"),
         ("nps.html", {"column": ["rating", "other"]}, "one question"),
         ("nps.html", {"title": 2025}, "title= takes some text"),
         ("nps.html", {"freq": "week"}, "needs a column in date="),

@@ -159,7 +159,7 @@ def test_no_answers_give_no_chart(stores, book):
 
 
 def test_a_table_too_long_for_a_sheet_is_refused(stores, book, monkeypatch, tmp_path):
-    monkeypatch.setattr("nps_pandas.display._workbook.MOST_ROWS", 16)
+    monkeypatch.setattr("nps_pandas.display.report.excel._table.MOST_ROWS", 16)
     with pytest.raises(NPSError, match="16 rows, and a sheet holds 15"):
         book(stores.groupby("store").nps, "date")
     assert not list(tmp_path.iterdir())

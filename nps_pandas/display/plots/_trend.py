@@ -10,10 +10,11 @@ from matplotlib.dates import date2num
 from matplotlib.lines import Line2D
 
 from nps_pandas._errors import counted
-from nps_pandas.display._canvas import LETTER, SIZE, Canvas
-from nps_pandas.display._look import BLUE, GREEN, ORANGE, ScoreAxis, runs
-from nps_pandas.display._scores import BOUNDS, Scores, Trend
+from nps_pandas.display._look import BLUE, GREEN, ORANGE, ValueAxis, runs
+from nps_pandas.display._scores import BOUNDS, Scores
+from nps_pandas.display._trend import Trend, absence
 from nps_pandas.display._words import shorten_all, whole
+from nps_pandas.display.plots._canvas import LETTER, SIZE, Canvas
 
 # More bands than these in one panel cannot be told apart.
 _LINES = ((BLUE, "-"), (ORANGE, (0, (4, 1.5))), (GREEN, (0, (1.2, 1.2))))
@@ -36,7 +37,7 @@ def plot_trend(scores: Scores, trend: Trend, ax: Axes | None) -> Axes:
     key: list[tuple[Artist, str]] = []
     if together:
         marks = [value for part in series for value in part[BOUNDS].to_numpy().ravel()]
-        axis = ScoreAxis.around(marks, scores.wording.factor)
+        axis = ValueAxis.for_scores(marks, scores.wording.factor)
         _scales(canvas, canvas.ax, trend, axis, canvas.width - 50)
         for index, name in enumerate(shorten_all(names, 36)):
             colour, dashes = _LINES[index]
@@ -85,7 +86,7 @@ def _panels(
     series = [trend.segment(position) for position in table.index]
     marks = [part[BOUNDS].to_numpy().ravel() for part in series]
     marks += [] if overall is None else [overall["nps"].to_numpy()]
-    axis = ScoreAxis.around(np.concatenate(marks), scores.wording.factor, 4)
+    axis = ValueAxis.for_scores(np.concatenate(marks), scores.wording.factor, 4)
     sizes = [f"n = {whole(n)}" for n in trend.answers[table.index]]
     letters = int(inner[0] / size / LETTER) - max(map(len, sizes))
     names = shorten_all(list(table["name"]), max(letters, 8))
@@ -113,7 +114,7 @@ def _panels(
     return key
 
 
-def _scales(canvas: Canvas, ax: Axes, trend: Trend, axis: ScoreAxis, width: float) -> None:
+def _scales(canvas: Canvas, ax: Axes, trend: Trend, axis: ValueAxis, width: float) -> None:
     ax.set_yticks(*zip(*axis.ticks(), strict=True))
     ax.set_ylim(axis.padded(0.05))
     ax.grid(True, axis="y", color=canvas.faint, lw=0.7)
@@ -171,7 +172,7 @@ def _say_empty(canvas: Canvas, ax: Axes, part: pd.DataFrame, size: float = SIZE)
     ax.text(
         0.5,
         0.5,
-        "Too few answers" if part["hidden"].any() else "No dated answers",
+        absence(part),
         transform=ax.transAxes,
         ha="center",
         va="center",

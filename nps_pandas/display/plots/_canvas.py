@@ -13,8 +13,8 @@ from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.transforms import Bbox, ScaledTranslation
 
 from nps_pandas._errors import NPSError, spell
-from nps_pandas.display._fonts import families_for, has_bold
 from nps_pandas.display._words import width_of
+from nps_pandas.display.plots._fonts import families_for, has_bold
 
 SIZE = 9.5  # of text, in points
 LETTER = 0.58  # a letter's usual width, as a share of its size

@@ -8,10 +8,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from nps_pandas.display._canvas import LETTER, SIZE, Canvas
-from nps_pandas.display._look import BLUE, CATEGORIES, ORANGE, ScoreAxis, diverging
+from nps_pandas.display._look import BLUE, CATEGORIES, ORANGE, ValueAxis, diverging
 from nps_pandas.display._scores import BOUNDS, Scores
 from nps_pandas.display._words import percent, shorten_all, whole, width_of
+from nps_pandas.display.plots._canvas import LETTER, SIZE, Canvas
 
 _PLOT_WIDTH, _NAME_WIDTH = 340, 40  # in points, and in letters
 _MANY = 20  # rows, past which they are set closer and the scale is repeated on top
@@ -41,7 +41,7 @@ def plot_intervals(scores: Scores, benchmark: float | None, ax: Axes | None) -> 
         line = ax.axvline(benchmark, color=ORANGE, lw=1.3, ls=(0, (3, 2)), gid="benchmark")
         key.append((line, f"Benchmark {wording.score(benchmark)}"))
         marks.append(benchmark)
-    axis = ScoreAxis.around(marks, wording.factor, int(np.clip(rows.width // 38, 2, 8)))
+    axis = ValueAxis.for_scores(marks, wording.factor, int(np.clip(rows.width // 38, 2, 8)))
     ax.set_xticks(*zip(*axis.ticks(), strict=True))
     ax.set_xlim(axis.padded(0.025))
     ax.grid(True, axis="x", color=canvas.faint, lw=0.7)

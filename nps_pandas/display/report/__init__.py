@@ -1,0 +1,1 @@
+"""Reports: sections made of blocks, and one renderer for each format."""
