@@ -27,6 +27,7 @@ from nps_pandas.inference._letters import letters
 from nps_pandas.inference._p_value import check_correction
 from nps_pandas.inference._paired import paired_columns
 from nps_pandas.inference._shrink import shrink_columns
+from nps_pandas.ratings._scale import MISSING
 from nps_pandas.tally._request import Extra
 from nps_pandas.tally._survey import Survey
 
@@ -266,7 +267,9 @@ class ComparingVerbs(Accessor):
 
         def compute(survey: Survey) -> Columns:
             survey.source.values("before", before)
-            return paired_columns(settings.estimator, survey.tally(survey.categories(before), 4))
+            earlier = survey.categories(before)
+            joint = survey.tally(earlier, 4, complete=earlier < MISSING)
+            return paired_columns(settings.estimator, joint, survey.request.respondent is not None)
 
         frame = self._run(after, settings, compute, Extra("before", before))
         frame.attrs["column"] = json_safe([before, after])

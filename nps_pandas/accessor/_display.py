@@ -188,7 +188,7 @@ class DisplayVerbs(Accessor):
 
         surveys, _ = self._surveys(column, settings, timing.extra)
         overviews, trends = zip(*(_follow(s, timing, options) for s in surveys), strict=True)
-        warn_of_trend(settings.request, trends[0].undated)
+        warn_of_trend(trends[0].undated)
         return plot_trend(_scores(surveys, settings, overviews), Trend.of_questions(trends), ax)
 
     @verb
@@ -260,7 +260,7 @@ class DisplayVerbs(Accessor):
             overview = _overview(survey, settings)
         else:
             overview, trend = _follow(survey, timing, options)
-            warn_of_trend(settings.request, trend.undated)
+            warn_of_trend(trend.undated)
         scores = _scores([survey], settings, [overview])
         shared = {name: value for name, value in options.items() if name in declared(Options)}
         shared["column"] = survey.column
@@ -325,7 +325,9 @@ def _overview(survey: Survey, settings: Settings) -> Overview:
 def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Overview, Trend]:
     """The segments and their trend, from one pass over the rows."""
     codes, periods = timing.periods(survey)
-    cells = survey.tally(np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True)
+    cells = survey.tally(
+        np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True, waves=True
+    )
     tester = Settings.of(options, FOR_DIFFERENCES).estimator
     cut = Periods(len(periods), timing.window, tester)
     overview = Overview.of(cells, Settings.of(options).estimator, cut)

@@ -162,6 +162,29 @@ class SampleDesign(Weights, total=False):
     ]
 
 
+class Respondent(TypedDict, total=False):
+    respondent: Annotated[
+        Column | None,
+        Option(
+            "Count each person or account once in each result row, by averaging their answers. "
+            "Intervals and tests allow for the same people in several rows.",
+            flag="column",
+            column=True,
+            accepts="label or Series",
+        ),
+    ]
+    latest: Annotated[
+        Column | None,
+        Option(
+            "The dates or numbers by which to keep only each respondent's latest answer. Answers "
+            "that tie for the latest are averaged.",
+            flag="column",
+            column=True,
+            accepts="label or Series",
+        ),
+    ]
+
+
 class Anonymity(TypedDict, total=False):
     min_n: Annotated[
         int | None,
@@ -181,7 +204,7 @@ class Ratings(Segments, Reading):
     """For reading values."""
 
 
-class Rowwise(Ratings, Units, Frequency, SampleDesign, Anonymity):
+class Rowwise(Ratings, Units, Frequency, SampleDesign, Respondent, Anonymity):
     """For any estimate from a row for each answer."""
 
 

@@ -38,6 +38,11 @@ class Settings:
             given["min_n"] = check_whole("min_n", given["min_n"], 0)
         if "counts" in given:
             given["counts"] = _check_counts(given)
+        if "latest" in given and "respondent" not in given:
+            raise NPSError(
+                f"{spell('latest')} keeps each person's latest answer, so it needs the column "
+                f"that says who they are, in {spell('respondent')}."
+            )
         reading = given.get("missing_codes"), given.get("labels"), given.get("errors", "raise")
         shared = declared(Options)
         request = Request(

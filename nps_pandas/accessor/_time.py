@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._checks import check_whole, unit_factor
-from nps_pandas._errors import NPSError, counted, quote, spell, warn
+from nps_pandas._errors import NPSError, counted, quote, warn
 from nps_pandas._types import Ints
 from nps_pandas.accessor._base import Accessor, Part, cross, tabulate
 from nps_pandas.accessor._compare import segments_of
@@ -19,7 +19,7 @@ from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
 from nps_pandas.accessor._verb import verb
 from nps_pandas.inference._trend import decomposition_columns, trend_columns
 from nps_pandas.tally._periods import assign_periods, is_whole_days, rows_in_period
-from nps_pandas.tally._request import Extra, Request
+from nps_pandas.tally._request import Extra
 from nps_pandas.tally._survey import Survey
 
 
@@ -42,13 +42,8 @@ class Timing(NamedTuple):
         return assign_periods(dates, self.freq, self.dayfirst, survey.groups.size)
 
 
-def warn_of_trend(request: Request, undated: int) -> None:
-    """Say what a trend assumes and leaves out."""
-    if request.population is not None and request.strata is None and request.clusters is None:
-        warn(
-            f"{spell('population')} is taken as the size of all periods together. If the same "
-            f"people are asked in each period, name the waves in {spell('strata')}."
-        )
+def warn_of_trend(undated: int) -> None:
+    """Say what a trend leaves out."""
     if undated:
         warn(f"The trend leaves out {counted(undated, 'row')} without a date.")
 
@@ -103,14 +98,14 @@ class TimeVerbs(Accessor):
 
         def compute(survey: Survey) -> Part:
             codes, periods = dated[survey]
-            tally = survey.tally(codes, len(periods))
+            tally = survey.tally(codes, len(periods), waves=True)
             columns = trend_columns(settings.estimator, tester, tally, len(periods), timing.window)
             return Part(columns, cross(survey.groups.index, periods))
 
         notes = {"freq": freq, "window": timing.window, "test_method": tester._label()}
         frame = tabulate(surveys, several, settings, compute, **notes)
         frame.attrs["undated"] = undated = surveys[0].rows_among(dated[surveys[0]][0] < 0)
-        warn_of_trend(settings.request, undated)
+        warn_of_trend(undated)
         return frame
 
     @verb
@@ -159,7 +154,9 @@ class TimeVerbs(Accessor):
                 raise NPSError(
                     f"{quote(before)} and {quote(after)} overlap. Name separate periods."
                 )
-            tally = survey.tally(np.select([earlier, later], [0, 1], -1), 2, pooled=True)
+            tally = survey.tally(
+                np.select([earlier, later], [0, 1], -1), 2, pooled=True, waves=True
+            )
             return Part(decomposition_columns(tally, unit_factor(settings.estimator.units)), index)
 
         extra = Extra("period", period, whole_days=True)

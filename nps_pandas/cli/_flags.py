@@ -20,6 +20,7 @@ from nps_pandas.accessor._options import (
     Method,
     Options,
     Reading,
+    Respondent,
     SampleDesign,
     Segments,
     Units,
@@ -107,7 +108,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_options(parser.add_argument_group("the interval"), Method, Level, Units, Anonymity)
     _add_options(parser.add_argument_group("the ratings"), Reading, Counts, Frequency)
-    _add_options(parser.add_argument_group("the sample design"), SampleDesign)
+    _add_options(parser.add_argument_group("the sample design"), SampleDesign, Respondent)
 
     group = parser.add_argument_group("the file")
     add = group.add_argument

@@ -1,15 +1,16 @@
-"""The sampling covariance of a tally's weighted totals, by linearisation.
+"""The sampling covariance of weighted totals, by linearisation.
 
-Any statistic here is, to first order, a·x, where x holds the weighted total of each segment and
-category. With c = (1 - f)·m/(m - 1) for a stratum of m sampling units, a fraction f of its
+Any statistic here is, to first order, a·x, where x holds weighted totals and a their influence
+values. With c = (1 - f)·m/(m - 1) for a stratum of m sampling units, a fraction f of its
 population, the design's variance is
 
     Σ over strata of c·(Σ over its units of (a·x in the unit)² - (a·x in the stratum)²/m).
 
-`Design` keeps just what that needs, sparse, so that it grows with the rows.
+That is a quadratic form in the totals of the clusters and strata, which we call blocks, plus a
+term for each row that is a sampling unit by itself. All is sparse, so it grows with the rows.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,116 +20,108 @@ from nps_pandas._moments import total
 from nps_pandas._types import Floats, Ints
 
 
+@dataclass(frozen=True)
+class Blocks:
+    """The clusters, then the strata. Where each wave is its own sample, a block is one wave's."""
+
+    # The quadratic form: c for a cluster, -c/m for a stratum, and the terms between waves.
+    factors: Any = field(default_factory=lambda: sparse.csr_array((0, 0)))
+    # (blocks, clusters + strata): which cluster or stratum each block is part of.
+    owner: Any = field(default_factory=lambda: sparse.csr_array((0, 0)))
+    sampled: Floats = field(default_factory=lambda: np.zeros(0))  # m for a stratum's block, else 0
+    clusters: int = 0
+
+    def __len__(self) -> int:
+        return len(self.sampled)
+
+    @property
+    def is_cluster(self) -> Floats:
+        """1 for each column of `owner` that is a cluster, and 0 for a stratum."""
+        return (np.arange(self.owner.shape[1]) < self.clusters).astype(np.float64)
+
+    def covariance(self, first: Any, second: Any) -> Floats:
+        """What the blocks add to the covariance of statistics, given a·x in each, row by row."""
+        return np.asarray((first @ self.factors).multiply(second).sum(axis=1)).ravel()
+
+
 class Footprint(NamedTuple):
     """How each segment lies across the design."""
 
     clusters: Floats  # that hold its answers; 0 without clusters
     strata: Floats  # that hold its answers
-    units: Floats  # sampled in those strata, whoever they hold
-    lumpiness: Floats  # Σ over clusters of its weight there, squared
+    sampled: Floats  # the sampling units in those strata, whoever they hold
+    squared_cluster_weights: Floats  # Σ over clusters of its weight there, squared
 
 
 @dataclass(frozen=True)
 class Design:
-    """The parts of the variance, for S segments. Blocks are the clusters, then the strata."""
+    """The parts of the variance, for the three category totals of each of S segments."""
 
     own: Floats  # (S, 3): Σ c·w² over the rows that are sampling units by themselves
-    unsampled: Floats  # (S, 3): Σ (1 - f)·w²
+    fpc_squares: Floats  # (S, 3): Σ (1 - f)·w², with the finite population correction
     totals: Any  # sparse (3S, blocks): Σ w
-    factors: Floats  # (blocks,): c for a cluster, -c/m for a stratum
-    units: Floats  # (strata,): m
-    inflation: float  # m/(m - 1) had the rows been drawn one by one, without strata
+    blocks: Blocks
+    bessel: float  # m/(m - 1) had the rows been drawn one by one, without strata
 
     @classmethod
     def of_independent_rows(cls, squares: Floats, rows: float) -> "Design":
         """The design with weights alone. Its one stratum adds nothing to any score's variance."""
-        inflation = rows / (rows - 1) if rows > 1 else 1.0
-        totals = sparse.csr_array((squares.size, 0))
-        return cls(squares * inflation, squares, totals, np.zeros(0), np.zeros(0), inflation)
+        bessel = rows / (rows - 1) if rows > 1 else 1.0
+        return cls(squares * bessel, squares, sparse.csr_array((squares.size, 0)), Blocks(), bessel)
 
     @property
     def has_structure(self) -> bool:
-        return len(self.units) > 0
+        return len(self.blocks) > 0
 
     @property
     def clusters(self) -> int:
-        return len(self.factors) - len(self.units)
+        return self.blocks.clusters
 
     def recombine(self, matrix: Any) -> "Design":
         """The design of new cells, each a sum of the old ones."""
-        own, unsampled = ((matrix @ x.ravel()).reshape(-1, 3) for x in (self.own, self.unsampled))
-        return replace(self, own=own, unsampled=unsampled, totals=matrix @ self.totals)
+        own, fpc = ((matrix @ x.ravel()).reshape(-1, 3) for x in (self.own, self.fpc_squares))
+        return replace(self, own=own, fpc_squares=fpc, totals=matrix @ self.totals)
 
-    def variance(self, slopes: Floats) -> Floats:
-        """The variance of a statistic of each segment, whose a is its row of `slopes`."""
+    def variance(self, influence: Floats) -> Floats:
+        """The variance of a statistic of each segment, whose a is its row of `influence`."""
         between: Floats | float = 0.0
         if self.has_structure:
-            spread = self.spread(slopes)
-            between = self.shared(spread, spread)
-        return np.maximum(total(self.own * slopes**2) + between, 0)
+            totals = self.by_block(influence)
+            between = self.blocks.covariance(totals, totals)
+        return np.maximum(total(self.own * influence**2) + between, 0)
 
-    def covariance(self, slopes: Floats, first: Ints, second: Ints) -> Floats:
-        """The covariance of pairs of segments that share no respondent."""
-        spread = self.spread(slopes)
-        if len(first) <= len(slopes):
-            return self.shared(spread[first], spread[second])
+    def covariance(self, influence: Floats, first: Ints, second: Ints) -> Floats:
+        """The covariance of pairs of segments that share no row."""
+        totals = self.by_block(influence)
+        if len(first) <= len(influence):
+            return self.blocks.covariance(totals[first], totals[second])
         used, position = np.unique(np.r_[first, second], return_inverse=True)
-        gram = (spread[used].multiply(self.factors) @ spread[used].T).toarray()
+        gram = (totals[used] @ self.blocks.factors @ totals[used].T).toarray()
         return np.asarray(gram[position[: len(first)], position[len(first) :]])
 
-    def against_rest(self, slopes: Floats, rest_slopes: Floats) -> tuple[Floats, Floats]:
-        """The variance of each segment's rest, and their covariance, without building any rest."""
-        whole = self._whole()
-        mine, taken = self.spread(slopes), self.spread(rest_slopes)
-        scaled = (whole * self.factors).T
-        variance = (
-            total(rest_slopes @ (whole @ scaled) * rest_slopes)
-            - 2 * total(taken @ scaled * rest_slopes)
-            + self.shared(taken, taken)
-            + total(others(self.own) * rest_slopes**2)
-        )
-        return np.maximum(variance, 0), total(mine @ scaled * rest_slopes) - self.shared(
-            mine, taken
-        )
-
-    def spread(self, slopes: Floats) -> Any:
+    def by_block(self, influence: Floats) -> Any:
         """a·x in each block: sparse (S, blocks)."""
-        size = slopes.size
-        parts = (slopes.ravel(), np.arange(size), np.arange(0, size + 1, 3))
-        return sparse.csr_array(parts, shape=(len(slopes), size)) @ self.totals
+        return combine_categories(influence, self.totals)
 
-    def shared(self, first: Any, second: Any) -> Floats:
-        """What the blocks add to the covariance of two spreads, row by row."""
-        return np.asarray(first.multiply(second) @ self.factors)
-
-    def footprint(self, *, rest: bool = False) -> Footprint:
-        """Of each segment, or of all the others together."""
-        weight = self.spread(np.ones_like(self.own))
+    def footprint(self) -> Footprint:
+        blocks, by_block = self.blocks, self.by_block(np.ones_like(self.own))
+        weight = by_block @ blocks.owner
         present = (weight > 0).astype(np.float64)
-        is_cluster = (np.arange(len(self.factors)) < self.clusters).astype(np.float64)
-        measures = np.c_[is_cluster, 1 - is_cluster, np.r_[np.zeros(self.clusters), self.units]]
-        lumpiness = weight.multiply(weight) @ is_cluster
-        if not rest:
-            clusters, strata, units = (present @ measures).T
-            return Footprint(clusters, strata, units, lumpiness)
-        holders, whole = present.sum(axis=0), weight.sum(axis=0) * is_cluster
-        kept = (holders > 0) @ measures - present @ (measures * (holders == 1)[:, None])
-        clusters, strata, units = kept.T
-        return Footprint(clusters, strata, units, whole @ whole - 2 * (weight @ whole) + lumpiness)
+        return Footprint(
+            present @ blocks.is_cluster,
+            present @ (1 - blocks.is_cluster),
+            (by_block > 0).astype(np.float64) @ blocks.sampled,
+            weight.multiply(weight) @ blocks.is_cluster,
+        )
 
     def shares_clusters(self) -> bool:
         """Whether any cluster holds answers of two segments."""
-        present = self.spread(np.ones_like(self.own))[:, : self.clusters] > 0
-        return bool((present.sum(axis=0) > 1).any())
-
-    def _whole(self) -> Floats:
-        """The totals of all segments together: (3, blocks)."""
-        return np.stack([self.totals[category::3].sum(axis=0) for category in range(3)])
+        weight = self.by_block(np.ones_like(self.own)) @ self.blocks.owner
+        return bool(((weight[:, : self.clusters] > 0).sum(axis=0) > 1).any())
 
 
-def others(table: Floats) -> Floats:
-    """For each row, the sum of all the other rows, added up so that nothing cancels."""
-    zero = np.zeros_like(table[:1])
-    before = np.concatenate([zero, table[:-1]]).cumsum(axis=0)
-    after = np.concatenate([zero, table[:0:-1]]).cumsum(axis=0)[::-1]
-    return np.asarray(before + after)
+def combine_categories(influence: Floats, totals: Any) -> Any:
+    """Each segment's three rows of `totals`, times its three `influence` values and added up."""
+    size = influence.size
+    parts = (influence.ravel(), np.arange(size), np.arange(0, size + 1, 3))
+    return sparse.csr_array(parts, shape=(len(influence), size)) @ totals

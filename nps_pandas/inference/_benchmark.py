@@ -6,9 +6,9 @@ from nps_pandas._checks import check_choice, is_number, unit_factor
 from nps_pandas._errors import NPSError, quote, spell, warn
 from nps_pandas._types import Array, Floats, Ints
 from nps_pandas.inference._describe import Columns, bounds, count_columns, score_columns
+from nps_pandas.inference._estimates import estimates_of
 from nps_pandas.inference._p_value import invert
 from nps_pandas.intervals._base import IntervalEstimator
-from nps_pandas.tally._sample import sample_of
 from nps_pandas.tally._tally import Tally
 
 
@@ -33,7 +33,7 @@ def benchmark_columns(
 ) -> Columns:
     """The result of ``test``, for a benchmark from -1 to 1. One side gives a one-sided interval."""
     check_choice("alternative", alternative, ("two-sided", "greater", "less"))
-    sample, alpha = sample_of(tally), estimator._alpha()
+    estimates, alpha = estimates_of(tally), estimator._alpha()
     # A one-sided bound at α is an end of the two-sided interval at 2α, unless the method
     # guarantees only the two tails together.
     sides = 2 if alternative != "two-sided" and estimator._halves_alpha else 1
@@ -41,26 +41,26 @@ def benchmark_columns(
         raise NPSError(f"A one-sided test needs {spell('confidence_level')} above 0.5.")
 
     def slack(rows: Ints, alphas: Array | float) -> Floats:
-        lower, upper = bounds(estimator, sample.take(rows), alphas, clip=False)
+        lower, upper = bounds(estimator, estimates.take(rows), alphas, clip=False)
         return np.asarray(np.minimum(benchmark - lower, upper - benchmark))
 
-    lower, upper = bounds(estimator, sample, sides * alpha, clip=False)
+    lower, upper = bounds(estimator, estimates, sides * alpha, clip=False)
     now = np.minimum(benchmark - lower, upper - benchmark)
     p_value = invert(slack, now, sides * alpha, estimator)
     if alternative != "two-sided":
         # Which end meets the benchmark: the one that has passed it, or the one nearing it.
         inner_lower, inner_upper = lower, upper
         if (now >= 0).any():
-            inner_lower, inner_upper = bounds(estimator, sample, 1 - 1e-7, clip=False)
+            inner_lower, inner_upper = bounds(estimator, estimates, 1 - 1e-7, clip=False)
         above = np.where(now < 0, lower > benchmark, inner_lower + inner_upper > 2 * benchmark)
         agrees = above == (alternative == "greater")
         p_value = np.where(agrees, p_value / sides, 1 - p_value * (sides - 1) / 2)
         if alternative == "greater":
-            upper = np.where(sample.shown, 1.0, np.nan)
+            upper = np.where(estimates.shown, 1.0, np.nan)
         else:
-            lower = np.where(sample.shown, -1.0, np.nan)
+            lower = np.where(estimates.shown, -1.0, np.nan)
     return (
-        score_columns(estimator, sample, lower, upper)
-        | count_columns(tally, sample.size(sides * alpha))
+        score_columns(estimator, estimates, lower, upper)
+        | count_columns(tally, estimates.size(sides * alpha))
         | {"p_value": p_value, "significant": p_value < alpha}
     )

@@ -7,10 +7,16 @@ from nps_pandas._errors import NPSError, spell
 from nps_pandas._moments import total
 from nps_pandas._types import Array, Floats, Ints
 from nps_pandas.inference._describe import Columns, bounds
+from nps_pandas.inference._estimates import (
+    Estimates,
+    correlation,
+    estimates_of,
+    estimates_of_rest,
+    influence_values,
+)
 from nps_pandas.inference._p_value import adjust, invert
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._wald import AdjustedWald
-from nps_pandas.tally._sample import Sample, correlation, sample_of, sample_of_rest, slopes
 from nps_pandas.tally._tally import Tally
 
 MOST_SEGMENTS = 1_000
@@ -18,7 +24,11 @@ MOST_SEGMENTS_ENUMERATED = 30  # each p-value takes about twenty of those method
 
 
 def compare(
-    estimator: IntervalEstimator, a: Sample, b: Sample, r: Floats, stretch: Floats | None = None
+    estimator: IntervalEstimator,
+    a: Estimates,
+    b: Estimates,
+    r: Floats,
+    stretch: Floats | None = None,
 ) -> Columns:
     """Each row of `a` less the same row of `b`, whose scores have the correlation `r`.
 
@@ -47,16 +57,20 @@ def compare(
         "significant": p_value < alpha,
         "n_a": a.n,
         "n_b": b.n,
-    }
+    } | (
+        {}
+        if a.respondents is None
+        else {"respondents_a": a.respondents, "respondents_b": b.respondents}
+    )
 
 
 def compare_segments(estimator: IntervalEstimator, tally: Tally, a: Ints, b: Ints) -> Columns:
     """The segments at positions `a` less those at `b`. A pair must share no respondent."""
-    sample, design = sample_of(tally), tally.design
-    first, second = sample.take(a), sample.take(b)
+    estimates, design = estimates_of(tally), tally.design
+    first, second = estimates.take(a), estimates.take(b)
     r: Floats = np.zeros(len(a))
     if design is not None and design.has_structure:
-        r = correlation(first, second, design.covariance(slopes(tally.weights), a, b))
+        r = correlation(first, second, design.covariance(influence_values(tally.weights), a, b))
     return compare(estimator, first, second, r)
 
 
@@ -78,9 +92,9 @@ def every_pair(
 
 def against_rest(estimator: IntervalEstimator, tally: Tally, correction: str) -> Columns:
     """The result of ``vs_rest``."""
-    sample = sample_of(tally)
-    rest, covariance = sample_of_rest(tally)
-    columns = compare(estimator, sample, rest, correlation(sample, rest, covariance))
+    estimates = estimates_of(tally)
+    rest, covariance = estimates_of_rest(tally)
+    columns = compare(estimator, estimates, rest, correlation(estimates, rest, covariance))
     if np.count_nonzero(total(tally.weights)) == 2:
         correction = "none"  # each is the other's rest, so there is only one test
     return _corrected(columns, correction, estimator)
@@ -90,11 +104,13 @@ def _corrected(columns: Columns, correction: str, estimator: IntervalEstimator) 
     adjusted = adjust(columns["p_value"], correction)
     head = {name: columns[name] for name in ("difference", "lower", "upper", "p_value")}
     verdict = {"p_adjusted": adjusted, "significant": adjusted < estimator._alpha()}
-    return head | verdict | {"n_a": columns["n_a"], "n_b": columns["n_b"]}
+    return (
+        head | verdict | {name: values for name, values in columns.items() if name not in verdict}
+    )
 
 
 def _union_bound(
-    estimator: IntervalEstimator, a: Sample, b: Sample, alpha: Array | float
+    estimator: IntervalEstimator, a: Estimates, b: Estimates, alpha: Array | float
 ) -> tuple[Floats, Floats]:
     """Every difference of two intervals at α/2. Unlike MOVER, it keeps their guarantee."""
     lower_a, upper_a = bounds(estimator, a, alpha / 2)
@@ -104,8 +120,8 @@ def _union_bound(
 
 def _mover(
     estimator: IntervalEstimator,
-    a: Sample,
-    b: Sample,
+    a: Estimates,
+    b: Estimates,
     r: Floats,
     stretch: Floats,
     alpha: Array | float,
@@ -122,11 +138,11 @@ def _mover(
 
 
 def _arms(
-    estimator: IntervalEstimator, sample: Sample, alpha: Array | float
+    estimator: IntervalEstimator, estimates: Estimates, alpha: Array | float
 ) -> tuple[Floats, Floats, Floats]:
     """An estimate, and how far its interval reaches down and up from it."""
     # About their adjusted centres, MOVER adds two adjusted Wald variances, as MeasuringU does.
     adjusted = isinstance(estimator, AdjustedWald)
-    lower, upper = bounds(estimator, sample, alpha, clip=not adjusted)
-    center = (lower + upper) / 2 if adjusted else sample.nps
+    lower, upper = bounds(estimator, estimates, alpha, clip=not adjusted)
+    center = (lower + upper) / 2 if adjusted else estimates.nps
     return center, np.maximum(center - lower, 0), np.maximum(upper - center, 0)

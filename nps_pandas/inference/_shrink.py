@@ -15,7 +15,7 @@ from nps_pandas._errors import NPSError, spell
 from nps_pandas._moments import net_score, total, variance
 from nps_pandas._types import Floats, Ints
 from nps_pandas.inference._describe import Columns
-from nps_pandas.tally._sample import sample_of
+from nps_pandas.inference._estimates import estimates_of
 from nps_pandas.tally._tally import Tally
 
 _LEAST_KAPPA, _NODES, _NEGLIGIBLE = 0.25, 25, 12.0
@@ -81,7 +81,7 @@ def shrink_columns(tally: Tally, alpha: float, units: str) -> Columns:
             "shrink treats segments as independent, but these share clusters. Use vs_rest or "
             f"pairwise, which allow for that, or give {spell('clusters')} that lie within segments."
         )
-    sample, factor = sample_of(tally), unit_factor(units)
+    sample, factor = estimates_of(tally), unit_factor(units)
     counts, census = sample.counts(alpha)
     counts = counts.astype(np.float64)
     counts[census] = _CENSUS * sample.weights[census] / total(sample.weights[census])[:, None]

@@ -1,6 +1,8 @@
 """One rating column with its segments and sample design, ready to be counted."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,13 +10,16 @@ import pandas as pd
 
 from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, quote, spell
+from nps_pandas._moments import total
 from nps_pandas._types import Bools, Floats, Ints
-from nps_pandas.design._units import design_of, sampling_frame, warn_if_weights_are_due
+from nps_pandas.design._sampling import code_labels, sampling_of, warn_if_weights_are_due
 from nps_pandas.design._variance import Design
 from nps_pandas.ratings._column import BLOCK, describe_values, read_ratings
 from nps_pandas.ratings._scale import MISSING
 from nps_pandas.tally._count import Cells, count_cells
-from nps_pandas.tally._request import Request
+from nps_pandas.tally._request import Extra, Request
+from nps_pandas.tally._respondents import Respondents, order_in_time
+from nps_pandas.tally._rows import Rows
 from nps_pandas.tally._tally import Tally
 from nps_pandas.tally._values import check_amounts
 
@@ -45,62 +50,119 @@ class Survey:
             return int(self._counted()[self._repeat(chosen)].sum())
         return int(chosen.sum() if self.frequency is None else self.frequency[chosen].sum())
 
-    def tally(self, parts: Ints | None = None, size: int = 1, *, pooled: bool = False) -> Tally:
+    def tally(
+        self,
+        parts: Ints | None = None,
+        size: int = 1,
+        *,
+        pooled: bool = False,
+        waves: bool = False,
+        complete: Bools | None = None,
+    ) -> Tally:
         """Count by segment, or by segment and then each row's part: 0 to `size` - 1, or -1.
 
-        `pooled` says that the caller will add segments together.
+        `pooled` says that the caller will add segments together, and `waves` that the parts are
+        periods, each its own sample of the population. With `complete`, the parts are a second
+        answer on the same row, and only the rows that it marks are in the sample.
         """
+        request = self.request
+        categories, people = self._answers()
+        if parts is None and request.counts is None and not request.has_structure:
+            return self._count(self.groups.count, categories, people)
+        codes = segments = self._segments()
+        if parts is not None:
+            codes = parts = self._repeat(parts).astype(np.intp)
+            if segments is not None:
+                codes = np.where((segments < 0) | (codes < 0), -1, segments * size + codes)
+        size *= self.groups.size
+        if not request.has_structure:
+            return self._count(partial(count_cells, codes, size), categories, people)
+
+        rows = self._rows(categories, people, pooled, parts if waves else None, complete)
+        in_parts = rows if codes is None else rows.regroup(codes, size)
+        if complete is not None:
+            groups = np.where(complete, rows.segment, -1)
+            return in_parts.once_each(groups).tally(groups)
+        return in_parts.tally() if rows.person is None else Respondents.count(in_parts)
+
+    def rows(self, *extras: Extra, pooled: bool = False, once_each: bool = True) -> Rows:
+        """The rows, with the columns of `extras`, which the source must have been given too.
+
+        With ``respondent``, each person counts once in each segment, unless the caller leaves
+        that for `Rows.once_each` to do in groups of its own.
+        """
+        rows = self._rows(*self._answers(), pooled)
+        columns = [self.source.values(extra.option, extra.column) for extra in extras]
+        rows = replace(rows, columns=tuple(map(self._repeat_series, columns)))
+        return rows.once_each() if once_each else rows
+
+    def _answers(self) -> tuple[Ints, Floats | None]:
+        """Each row's category and frequency. A row of counts is three rows with frequencies."""
         if self.request.counts is None:
-            return self._tally(self.categories(self.column), self.frequency, parts, size, pooled)
-        # Each row of counts is three rows with frequencies.
-        categories = np.repeat(np.arange(3, dtype=np.int8), len(self.source.data))
-        return self._tally(categories, self._counted(), parts, size, pooled)
+            return self.categories(self.column), self.frequency
+        return np.repeat(np.arange(3, dtype=np.int8), len(self.source.data)), self._counted()
 
     def _counted(self) -> Floats:
         return np.concatenate([self._people("counts", name) for name in self.request.counts])
 
-    def _tally(
-        self, categories: Ints, people: Floats | None, parts: Ints | None, size: int, pooled: bool
-    ) -> Tally:
-        request = self.request
-        weights, scaling = self._weights(categories, people)
-        if parts is None and request.counts is None and not request.has_structure:
-            return self._finish(self.groups.count(categories, people, weights, **scaling), people)
-        segments = None if self.groups.codes is None else self._repeat(self.groups.codes)
-        codes = segments
-        if parts is not None:
-            codes = self._repeat(parts).astype(np.intp)
-            if segments is not None:
-                codes = np.where((segments < 0) | (codes < 0), -1, segments * size + codes)
-        size *= self.groups.size
-        cells = count_cells(codes, size, categories, people, weights, **scaling)
-        if not request.has_structure:
-            return self._finish(cells, people)
+    def _segments(self) -> Ints | None:
+        codes = self.groups.codes
+        return None if codes is None else self._repeat(codes).astype(np.intp, copy=False)
 
-        people = np.ones(len(categories)) if people is None else people
-        answered = (categories < MISSING) & (people > 0)
-        strata, clusters = (self._optional(name) for name in ("strata", "clusters"))
-        frame = sampling_frame(
-            strata, clusters, self._population(), segments, self.groups.index, answered, people
+    def _count(self, count: Callable[..., Cells], categories: Ints, people: Floats | None) -> Tally:
+        """The tally of independent rows, in one pass."""
+        weights, scaling = self._weights(categories, people)
+        cells = count(categories, people, weights, **scaling)
+        sums, squares = cells.weights[:, :3], cells.squares[:, :3]
+        design = headcount = None
+        if weights is not None:
+            rows = len(self.source.data) if people is None else people.sum()
+            design = Design.of_independent_rows(squares, rows)
+            if self.request.min_n and not weights.all():
+                weighed = np.where(weights > 0, categories, np.int8(MISSING))
+                headcount = total(count(weighed, people, None).counts).astype(np.int64)
+        counts = cells.counts.astype(np.int64, copy=False)
+        return Tally(
+            counts[:, :3], counts[:, 3], sums, squares, design, self.request.min_n, headcount
         )
-        if weights is None and request.population is not None:
-            warn_if_weights_are_due(frame, None if pooled else segments, answered)
+
+    def _rows(
+        self,
+        categories: Ints,
+        people: Floats | None,
+        pooled: bool,
+        waves: Ints | None = None,
+        complete: Bools | None = None,
+    ) -> Rows:
+        weights, scaling = self._weights(categories, people)
         unit = scaling.get("unit", 1.0)
         weight = np.ones(len(categories)) if weights is None else weights / unit
         square = scaling["squares"] / unit / unit if "squares" in scaling else weight**2
-        cell = categories.astype(np.intp) if codes is None else 3 * codes + categories
-        design = design_of(
-            frame, np.where(answered, cell, -1), size, weight * people, square * people
+        people = np.ones(len(categories)) if people is None else people
+        in_sample = people if complete is None else people * (complete & (categories < MISSING))
+        answered = (categories < MISSING) & (in_sample > 0)
+        person = time = None
+        if (ids := self._optional("respondent")) is not None:
+            person = code_labels("respondent", ids, answered)[0]
+            if (order := self._optional("latest")) is not None:
+                time = order_in_time(order, person, answered)
+        segments = self._segments()
+        sampling = sampling_of(
+            answered,
+            in_sample,
+            strata=self._optional("strata"),
+            clusters=self._optional("clusters"),
+            person=person,
+            population=self._population(),
+            segments=segments,
+            segment_labels=self.groups.index,
+            waves=waves,
         )
-        return self._finish(cells, people, design)
-
-    def _finish(self, cells: Cells, people: Floats | None, design: Design | None = None) -> Tally:
-        weights, squares = cells.weights[:, :3], cells.squares[:, :3]
-        if design is None and self.request.has_design:
-            rows = len(self.source.data) if people is None else people.sum()
-            design = Design.of_independent_rows(squares, rows)
-        counts = cells.counts.astype(np.int64, copy=False)
-        return Tally(counts[:, :3], counts[:, 3], weights, squares, design, self.request.min_n)
+        if weights is None and self.request.population is not None:
+            warn_if_weights_are_due(sampling, None if pooled else segments, waves, answered)
+        segment = np.zeros(len(categories), dtype=np.intp) if segments is None else segments
+        arrays = people, weight, square, sampling, person, time
+        return Rows(categories, segment, self.groups.size, *arrays, min_n=self.request.min_n)
 
     def _weights(
         self, categories: Ints, people: Floats | None
@@ -145,7 +207,9 @@ class Survey:
         given = getattr(self.request, option)
         if given is None:
             return None
-        values = self.source.values(option, given)
+        return self._repeat_series(self.source.values(option, given))
+
+    def _repeat_series(self, values: "pd.Series[Any]") -> "pd.Series[Any]":
         return values if self.request.counts is None else pd.concat([values] * 3)
 
     def _repeat(self, values: Any) -> Any:

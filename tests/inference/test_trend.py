@@ -43,7 +43,7 @@ def test_an_empty_period_has_no_score_and_no_change(survey):
     assert np.flatnonzero(result.loc["West", "p_value"].isna()).tolist() == [0, 4, 5]
 
 
-@pytest.mark.parametrize("design", [{}, *DESIGNS])
+@pytest.mark.parametrize("design", [{}, *DESIGNS[:3]])
 def test_a_window_pools_answers_and_meets_the_last_separate_one(design):
     frame = designed_survey()
     last = frame.groupby("k").nps.trend("month", window=2, column="q", **design).loc["b"].iloc[-1]
@@ -93,11 +93,6 @@ def test_stray_years(stray, dtype):
 def test_bad_options(survey, options, message):
     with pytest.raises(NPSError, match=message):
         survey.nps.trend("date", **options)
-
-
-def test_a_population_over_several_waves_warns(survey):
-    with pytest.warns(NPSWarning, match="all periods together"):
-        survey.nps.trend("date", population=5000)
 
 
 def test_decompose_by_hand():

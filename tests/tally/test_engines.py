@@ -37,6 +37,7 @@ def survey():
 
 
 DESIGN = {"weights": "weight", "strata": "region", "clusters": "account", "population": "accounts"}
+LATEST = {"respondent": "account", "latest": "date", "weights": "weight"}
 CALLS = {
     "found": lambda v: v.interval(),
     "keys": lambda v: v.summary("rating", by=["company", "region"], min_n=5),
@@ -45,6 +46,9 @@ CALLS = {
     "int32 weights": lambda v: v.summary("rating", by="company", weights="big"),
     "frequency": lambda v: v.summary("rating", by="region", frequency="people", weights="weight"),
     "counts": lambda v: v.summary(counts=["people", "others", "account"], weights="weight"),
+    "respondent": lambda v: v.vs_rest(column="earlier", by="region", respondent="account"),
+    "latest": lambda v: v.trend("date", "quarter", column="rating", **LATEST),
+    "no weight": lambda v: v.interval("rating", by="company", weights="people", min_n=30),
     "design": lambda v: v.summary("earlier", by="company", **DESIGN),
     "headcounts": lambda v: v.test(
         10,

@@ -129,7 +129,16 @@ def test_zero_weights_count_as_respondents_only():
     result = frame.nps.interval(by="k", weights="w")
     assert result["n"].tolist() == [3, 1]
     np.testing.assert_equal(result[["nps", "n_eff"]].to_numpy(), [[100, 2], [np.nan, 0]])
-    assert frame.nps.score(by="k", weights="w", min_n=3)["a"] == 100
+    assert frame.nps.score(by="k", weights="w", min_n=2)["a"] == 100
+
+
+@pytest.mark.parametrize("design", [{}, {"clusters": "id"}, {"respondent": "id"}])
+def test_people_of_no_weight_do_not_count_towards_min_n(design):
+    frame = pd.DataFrame({"k": ["a"] * 10 + ["b"] * 5, "q": 9, "w": [0] * 9 + [1] * 6})
+    options = {"by": "k", "weights": "w", "min_n": 5, **design}
+    verbs = frame.assign(id=frame.index).nps
+    assert verbs.score("q", **options).isna().tolist() == [True, False]
+    assert verbs.vs_rest(column="q", **options)["difference"].isna().all()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,58 @@
+"""How strata, clusters and a finite population change a segment's effective sample size."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from nps_pandas._moments import divide, total
+from nps_pandas._types import Array, Floats, Ints
+from nps_pandas.design._sampling import bessel
+from nps_pandas.design._variance import Footprint
+
+
+class Structure(NamedTuple):
+    """For each segment, what the design does beyond its weights."""
+
+    design_effect: Floats  # the design's variance over that with the weights alone
+    greatest_design_effect: Floats  # had everyone in a cluster answered alike
+    degrees_of_freedom: Floats
+    fpc: Floats  # the finite population correction, 1 - f
+
+    @classmethod
+    def of(
+        cls,
+        n: Ints,
+        squares: Floats,
+        fpc: Floats,
+        footprint: Footprint,
+        variance: Floats,
+        weights_only_variance: Floats,
+        pseudo_variance: Floats,
+    ) -> "Structure":
+        clustered = footprint.clusters > 0
+        units = np.where(clustered, footprint.clusters, n)
+        # Both variances lose a degree of freedom to the segment's own mean; restore each one's.
+        designed = variance * bessel(units) / bessel(footprint.sampled)
+        weighted = weights_only_variance * bessel(n)
+        effect = divide(designed + pseudo_variance, weighted + pseudo_variance)
+        greatest = np.where(clustered, divide(footprint.squared_cluster_weights, total(squares)), 1)
+        # Clusters of unequal size tell as much about a variance as fewer equal ones: Kish's count.
+        evenness = np.minimum(divide(n, greatest * units), 1)
+        degrees_of_freedom = (units - footprint.strata) * evenness
+        return cls(np.where(fpc > 0, effect, 1.0), greatest, degrees_of_freedom, fpc)
+
+    def take(self, rows: Array) -> "Structure":
+        return Structure(*(part[rows] for part in self))
+
+    def effective_size(self, weights_only_size: Floats, n: Ints, alpha: Array | float) -> Floats:
+        """n_eff. It is infinite for a census, and depends on α where there are few clusters."""
+        # Korn and Graubard (1998): a variance from few clusters is itself uncertain.
+        tail = np.clip(alpha, 1e-12, 0.99) / 2
+        korn_graubard = (
+            stdtrit(np.maximum(self.degrees_of_freedom, 1), tail)
+            / stdtrit(np.maximum(n - 1, 1), tail)
+        ) ** 2
+        effect = np.where(self.degrees_of_freedom > 0, self.design_effect * korn_graubard, np.inf)
+        effect = np.minimum(effect, self.greatest_design_effect)
+        return np.where(weights_only_size > 0, divide(weights_only_size, effect * self.fpc), 0.0)

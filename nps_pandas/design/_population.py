@@ -1,0 +1,85 @@
+"""The size of each stratum's population, from the forms that ``population=`` takes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nps_pandas._checks import is_number
+from nps_pandas._errors import DesignError, counted, listing, quote, spell, warn
+from nps_pandas._types import Bools, Floats, Ints
+
+
+def is_by_segment(population: Any, segments: Ints) -> bool:
+    """Whether, for want of strata, `population` gives each segment's own headcount."""
+    if not isinstance(population, pd.Series):
+        return isinstance(population, Mapping)
+    if population.nunique() > 1:
+        return True
+    if segments.max(initial=0) > 0:
+        warn(
+            f"{spell('population', population.name)} is the same on every row, so it is taken as "
+            "the size of all segments together. If it is each segment's own headcount, name the "
+            f"segments in {spell('strata')} too; if not, give {spell('population')} as a number."
+        )
+    return False
+
+
+def population_sizes(
+    population: Any, stratum: Ints, labels: pd.Index | None, answered: Bools, needed: Bools
+) -> Floats:
+    """Each stratum's population; NaN where it has no answers and none is given."""
+    if isinstance(population, Mapping):
+        if labels is None:
+            raise DesignError(
+                f"{spell('population')} gives a size by name, but there are no segments or strata "
+                f"to match the names with. Pass {spell('by')} or {spell('strata')}, or one number."
+            )
+        by_text = {str(label): size for label, size in population.items()}
+        given = [population.get(label, by_text.get(str(label))) for label in labels]
+        sizes = np.array([size if is_number(size) else np.nan for size in given], dtype=float)
+        if (lacking := np.isnan(sizes) & needed).any():
+            raise DesignError(
+                f"{spell('population')} has no number for {listing(labels[lacking].unique())}. "
+                "Add them."
+            )
+        return sizes
+    if not isinstance(population, pd.Series):
+        return np.full(len(needed), float(population))
+    numbers = pd.to_numeric(population, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    name = spell("population", population.name)
+    if (lacking := np.isnan(numbers) & answered & (stratum >= 0)).any():
+        raise DesignError(
+            f"{name} is missing, or no number, on {counted(lacking.sum(), 'answered row')}. Give "
+            "each row the number of sampling units in its stratum's population."
+        )
+    by_stratum = pd.Series(numbers).groupby(stratum).agg(["min", "max"]).reindex(range(len(needed)))
+    low, high = by_stratum["min"].to_numpy(), by_stratum["max"].to_numpy()
+    if (varies := low < high).any():
+        raise DesignError(
+            f"{name} differs within {name_strata(labels, varies)}, from {quote(low[varies][0])} to "
+            f"{quote(high[varies][0])}. It takes one size for each stratum: name the column that "
+            f"it goes with in {spell('strata')}."
+        )
+    return low
+
+
+def check_population(
+    sizes: Floats, sample: Floats, labels: pd.Index | None, unit: str, *, by_period: bool
+) -> None:
+    """Refuse a sample that is larger than its population."""
+    if (small := sizes < sample).any():
+        raise DesignError(
+            f"{spell('population')} is smaller than the sample in {name_strata(labels, small)}"
+            f"{', in one period' * by_period}: "
+            f"{quote(sizes[small][0])} against {counted(sample[small][0], unit)}. Give the number "
+            f"of {'clusters' if unit == 'cluster' else 'people'} that the sample was drawn from, "
+            "not a fraction, and check for repeated rows."
+        )
+
+
+def name_strata(labels: pd.Index | None, chosen: Bools) -> str:
+    return (
+        "the whole design" if labels is None else f"stratum {listing(labels[chosen].unique(), 5)}"
+    )

@@ -1,0 +1,113 @@
+"""Each segment's score, and how many independent answers it is worth."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from nps_pandas._moments import RECODE, divide, net_score, total
+from nps_pandas._types import Array, Bools, Floats, Ints
+from nps_pandas.design._effective_size import Structure
+from nps_pandas.design._rest import RestDesign
+from nps_pandas.design._variance import Design
+from nps_pandas.design._weights import effective_counts, effective_size, pseudo_variance
+from nps_pandas.tally._tally import Tally
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Arrays with a row a segment. Scores run from -1 to 1, and are NaN where not `shown`."""
+
+    n: Ints
+    shown: Bools
+    nps: Floats
+    weights: Floats  # (S, 3)
+    respondents: Ints | None = None  # with ``respondent``
+    # Under a sample design:
+    weights_only_size: Floats | None = None  # n_eff from the weights alone
+    variance: Floats | None = None  # the design's, of the score
+    pseudo_variance: Floats | None = None  # what the pseudo-answers add to that variance
+    structure: Structure | None = None  # with strata, clusters or a population
+
+    def take(self, rows: Array) -> "Estimates":
+        parts = {field.name: getattr(self, field.name) for field in fields(self)}
+        return Estimates(
+            **{
+                name: part.take(rows) if isinstance(part, Structure) else part[rows]
+                for name, part in parts.items()
+                if part is not None
+            }  # type: ignore[arg-type]
+        )
+
+    def size(self, alpha: Array | float) -> Floats:
+        """n_eff. It is infinite for a census."""
+        if self.weights_only_size is None:
+            return self.n.astype(np.float64)
+        if self.structure is None:
+            return self.weights_only_size
+        return self.structure.effective_size(self.weights_only_size, self.n, alpha)
+
+    def counts(self, alpha: Array | float) -> tuple[Floats, Bools]:
+        """The counts that a method runs on, 0 where it has no work; and which are censuses."""
+        if self.weights_only_size is None:
+            counts = self.weights if self.shown.all() else self.weights * self.shown[:, None]
+            return counts, np.zeros_like(self.shown)
+        size = np.where(self.shown, self.size(alpha), 0)
+        census = np.isinf(size)
+        return effective_counts(self.weights, np.where(census, 0, size)), census
+
+
+def estimates_of(tally: Tally) -> Estimates:
+    """The segments of a tally."""
+    return _estimates(tally, tally.design, tally.respondents is not None)
+
+
+def estimates_of_rest(tally: Tally, family: Ints | None = None) -> tuple[Estimates, Floats]:
+    """For each segment, the rest of its family; and the covariance of its score with theirs.
+
+    `family` numbers the families from 0. By default, all segments are one.
+    """
+    rest, design = tally.rest(family)
+    covariance: Floats = np.zeros(len(tally))
+    if design is not None and tally.design is not None:
+        own = tally.design.by_block(influence_values(tally.weights))
+        covariance = design.covariance(influence_values(rest.weights), own)
+    return _estimates(rest, design, tally.respondents is not None), covariance
+
+
+def with_design(tally: Tally) -> Design:
+    """The tally's design, or that of a simple random sample."""
+    return tally.design or Design.of_independent_rows(tally.squares, float(tally.n.sum()))
+
+
+def influence_values(weights: Floats) -> Floats:
+    """How a score moves with each category's total, (y - NPS)/W; 0 for an empty segment."""
+    return np.nan_to_num(divide(RECODE - net_score(weights)[:, None], total(weights)[:, None]))
+
+
+def correlation(first: Estimates, second: Estimates, covariance: Floats) -> Floats:
+    """The correlation of two scores, drawn towards 0 in small samples by the pseudo-answers."""
+    variances = [
+        1.0 if x.variance is None or x.pseudo_variance is None else x.variance + x.pseudo_variance
+        for x in (first, second)
+    ]
+    ratio = divide(covariance, np.sqrt(variances[0] * variances[1]))
+    return np.clip(np.where(np.isfinite(ratio), ratio, 0), -1, 1)
+
+
+def _estimates(tally: Tally, design: Design | RestDesign | None, by_person: bool) -> Estimates:
+    n, shown, weights, squares = tally.n, tally.shown, tally.weights, tally.squares
+    nps = np.where(shown, net_score(weights), np.nan)
+    if design is None:
+        return Estimates(n, shown, nps, weights)
+    influence = influence_values(weights)
+    variance = design.variance(influence)
+    fpc = divide(total(design.fpc_squares), total(squares))
+    pseudo = pseudo_variance(weights, squares) * fpc
+    structure = None
+    if len(design.blocks):
+        weights_only = total(design.fpc_squares * influence**2)
+        structure = Structure.of(
+            n, squares, fpc, design.footprint(), variance, weights_only, pseudo
+        )
+    respondents, size = tally.people if by_person else None, effective_size(weights, squares)
+    return Estimates(n, shown, nps, weights, respondents, size, variance, pseudo, structure)
