@@ -1,6 +1,7 @@
 """Putting ``.nps`` on pandas' containers, without hiding a column of that name."""
 
 import warnings
+import weakref
 from typing import Any
 
 import pandas as pd
@@ -8,8 +9,8 @@ from pandas.api.typing import DataFrameGroupBy, Resampler, SeriesGroupBy
 
 from nps_pandas.accessor._base import Source
 from nps_pandas.accessor._verbs import VERB_NAMES, NPSAccessor
-from nps_pandas.tally._pandas_internals import holds_label
-from nps_pandas.tally._source import PandasSource
+from nps_pandas.tally._pandas_internals import LONG_AXIS, holds_label
+from nps_pandas.tally._source import GroupSource, PandasSource
 
 _NAME = "nps"
 
@@ -22,6 +23,35 @@ class PandasAccessor(NPSAccessor):
 
     def _source(self, by: Any) -> Source:
         return PandasSource(self._container, by)
+
+
+class GroupAccessor(PandasAccessor):
+    """The verbs for one group's ratings, out of the many that pandas hands to an aggregator."""
+
+    def _source(self, by: Any) -> Source:
+        return GroupSource(self._container, by)
+
+
+class _ColumnAccessor(PandasAccessor):
+    """A frame's verbs as its column ``nps`` carries them. They follow changes to that Series."""
+
+    def __init__(self, frame: pd.DataFrame, column: "pd.Series[Any]") -> None:
+        super().__init__(frame)
+        # A strong reference would hide chained assignment from pandas, which counts references.
+        self._column = weakref.ref(column)
+
+    def _source(self, by: Any) -> Source:
+        frame, column = self._container, self._column()
+        if column is None or column is frame.get(_NAME):
+            return PandasSource(frame, by)
+        if column.index.equals(frame.index):
+            frame = frame.copy(deep=False)
+        elif frame.index.is_unique and column.index.isin(frame.index).all():
+            frame = frame.reindex(column.index)
+        else:  # its rows can no longer be matched with the frame's
+            return PandasSource(column, by)
+        frame[_NAME] = column
+        return PandasSource(frame, by)
 
 
 class _Attribute:
@@ -38,12 +68,17 @@ class _Attribute:
             return vars(container)[_NAME]
         if isinstance(container, pd.Series):
             return container[_NAME] if holds_label(container, _NAME) else PandasAccessor(container)
-        accessor = PandasAccessor(container)
         column = _column_named_nps(container)
         if column is None:
-            return accessor
+            return PandasAccessor(container)
+        if isinstance(column, pd.Series):
+            accessor: PandasAccessor = _ColumnAccessor(container, column)
+            # A short Series may be looked up by attribute. A long index is not worth searching.
+            has_labels = len(column) <= LONG_AXIS
+        else:
+            accessor, has_labels = PandasAccessor(container), isinstance(column, pd.DataFrame)
         for name in VERB_NAMES:
-            if not (isinstance(column, pd.Series | pd.DataFrame) and holds_label(column, name)):
+            if not (has_labels and holds_label(column, name)):
                 vars(column)[name] = getattr(accessor, name)
         return column
 

@@ -6,22 +6,19 @@ from typing import Any, NoReturn
 import pandas as pd
 
 from nps_pandas._errors import NPSError
-from nps_pandas._extras import require
 from nps_pandas.accessor._base import Source
 from nps_pandas.accessor._pandas import PandasAccessor
 from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.tally._engine import EngineSource
+from nps_pandas.tally._engine_frame import EngineFrame
 
 
 class EngineAccessor(NPSAccessor):
     """Net Promoter Scores of another engine's frame. Start with `interval`, and group with by=."""
 
     def __init__(self, frame: Any, questions: Mapping[Hashable, object] | None = None) -> None:
-        nw = require("narwhals", "engines", "wrap")
-        if hasattr(frame, "unify_dictionaries"):
-            frame = frame.unify_dictionaries()  # Arrow cannot group chunks whose codes differ
         try:
-            self._frame = nw.from_native(frame, allow_series=False).lazy()
+            self._frame = EngineFrame(frame)
         except TypeError as error:
             raise TypeError(
                 "wrap takes a pandas, Polars, Dask or Spark DataFrame, a Polars LazyFrame, an "

@@ -13,8 +13,8 @@ from nps_pandas.ratings._messages import report_unreadable, warn_of_short_scale
 from nps_pandas.ratings._reader import Reader, Reading
 from nps_pandas.ratings._scale import (
     MISSING,
+    PROMOTER,
     READINGS,
-    STANDARD,
     UNREADABLE,
     category_of,
 )
@@ -22,7 +22,6 @@ from nps_pandas.ratings._scale import (
 BLOCK = 1 << 15  # rows at a time, so that the temporaries stay in the processor's cache
 _TEXT_BLOCK = 1 << 18
 _REACH = 1023  # whole numbers closer to 0 than this are read through a table
-_SHORT_SCALE_ANSWERS, _SHORT_SCALE_TOP = 20, 5
 
 
 @dataclass(frozen=True)
@@ -52,20 +51,24 @@ def read_ratings(values: "pd.Series[Any]", reader: Reader, frequency: Array | No
     if categories.max(initial=0) == UNREADABLE:
         report_unreadable(values.name, describe_values(values, reader, frequency), reader)
         np.minimum(categories, MISSING, out=categories)
-    if reader.scale == STANDARD and _all_detractors(categories):
+    if reader.short_scales and _lacks_promoters(categories):
         described = describe_values(values, reader, frequency)
-        if looks_like_short_scale(described):
-            answers = described[described["read_as"] == "detractor"]
-            warn_of_short_scale(values.name, answers["count"].sum(), answers["rating"].max())
+        if looks_like_short_scale(described, reader):
+            warn_of_short_scale(values.name, _answers(described))
     return categories
 
 
-def looks_like_short_scale(described: pd.DataFrame) -> bool:
-    """Whether there are enough answers, all of them low, to suggest a scale that ends at 5."""
-    count, read_as = described["count"].to_numpy(), described["read_as"].to_numpy()
-    answered = (read_as != "missing") & (read_as != "unreadable") & (count > 0)
-    low = (described["rating"].to_numpy() <= _SHORT_SCALE_TOP) & (read_as == "detractor")
-    return bool(count[answered].sum() >= _SHORT_SCALE_ANSWERS and low[answered].all())
+def looks_like_short_scale(described: pd.DataFrame, reader: Reader | None = None) -> bool:
+    """Whether there are enough answers, all of them low, to suggest a scale that ends at 5 or 7."""
+    answers = _answers(described)
+    return any(
+        answers["count"].sum() >= least and (answers["rating"] <= top).all()
+        for top, least in (reader or Reader()).short_scales.items()
+    )
+
+
+def _answers(described: pd.DataFrame) -> pd.DataFrame:
+    return described[described["read_as"].isin(READINGS[:MISSING]) & (described["count"] > 0)]
 
 
 def describe_values(
@@ -176,7 +179,7 @@ def _number_table(reader: Reader) -> Ints:
     return table
 
 
-def _all_detractors(categories: Ints) -> bool:
+def _lacks_promoters(categories: Ints) -> bool:
     return len(categories) > 0 and not any(
-        (categories[block] % MISSING).any() for block in blocks(len(categories))
+        (categories[block] == PROMOTER).any() for block in blocks(len(categories))
     )

@@ -1,5 +1,6 @@
 """Distinct raw values to categories, under a scale and the user's own codes and labels."""
 
+import copy
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -15,11 +16,17 @@ from nps_pandas.ratings._scale import (
     DETRACTOR,
     MISSING,
     PASSIVE,
+    STANDARD,
     UNREADABLE,
+    Scale,
     category_of,
     resolve_scale,
 )
 from nps_pandas.ratings._text import Meaning, normalise, parse_text
+
+_SHORT_SCALES = {7: 10}
+# Among many groups, a few small ones have no high rating by chance.
+_SHORT_SCALES_IN_A_GROUP = {5: 20, 7: 40}
 
 
 class Reading(NamedTuple):
@@ -65,6 +72,8 @@ class Reader:
         errors: object = "raise",
     ) -> None:
         self.scale = resolve_scale(scale)
+        # How many answers, with none above each rating, suggest a shorter scale than 0-10.
+        self.short_scales = _SHORT_SCALES if self.scale == STANDARD else {}
         self.coerce = check_choice("errors", errors, ("raise", "coerce")) == "coerce"
         if labels is not None and not isinstance(labels, Mapping):
             raise NPSError(
@@ -86,6 +95,22 @@ class Reader:
                     f"{quote(label)} is given two meanings in {spell('labels')} and "
                     f"{spell('missing_codes')}. Keep one."
                 )
+
+    def for_one_of_many_groups(self) -> "Reader":
+        """This reader, but slower to take low ratings for another scale."""
+        return self._changed(short_scales=self.short_scales and _SHORT_SCALES_IN_A_GROUP)
+
+    def without_scale_warning(self) -> "Reader":
+        return self._changed(short_scales={})
+
+    def on_scale(self, scale: Scale) -> "Reader":
+        """This reader's codes and labels, with other values read on `scale`."""
+        return self._changed(scale=scale, short_scales={})
+
+    def _changed(self, **attributes: object) -> "Reader":
+        changed = copy.copy(self)
+        vars(changed).update(attributes)
+        return changed
 
     def read(self, values: Sequence[object]) -> list[Reading]:
         """Read the distinct values of one column. Some words depend on the values around them."""

@@ -4,10 +4,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from nps_pandas._blanks import BLANK_WORDS
 from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
 
 # All the words here are in the form that `normalise` gives: lower case, without accents.
-_BLANKS = frozenset({"", "na", "n/a", "#n/a", "null", "-", "nan", "none", "<na>"})
 _CATEGORY_WORDS = {
     DETRACTOR: r"detractor(?:a|s|es|as)?|detrator(?:a|es|as)?|detract(?:eur|rice)s?"
     r"|detraktor(?:en|in|innen)?|kritiker(?:in|innen)?",
@@ -25,7 +25,7 @@ _ENDS = {
 
 _NUMBER = r"[+-]?\d+(?:[.,]\d+)?"
 # '1,000' and '10.000' may be thousands, so exactly three decimals are not read.
-_PLAIN = re.compile(r"[+-]?\d{1,15}(?:[.,](?!\d{3}$)\d+)?")
+_PLAIN = re.compile(r"[+-]?\d{1,15}(?:[.,](?!\d{3}$)\d+|\.)?")
 _FRACTION = re.compile(rf"({_NUMBER}) ?(?:/|out of|of|sur|de|sobre|von) ?(\d{{1,9}})")
 # No character may fit both alternatives, or a failed match takes exponential time.
 _WORDS = r"[^\W\d_](?:[a-z ,.'!/()\-]|[^\x00-\x7f\d])*"
@@ -73,7 +73,7 @@ def normalise(text: str) -> str:
 def parse_text(text: str) -> Meaning:
     """Read a number, a labelled number, a fraction, a category or a blank."""
     text = normalise(text)
-    if text in _BLANKS:
+    if text in BLANK_WORDS:
         return Meaning(blank=True)
     if len(text) > _LONGEST_LABEL:
         return Meaning()

@@ -5,7 +5,7 @@ frame with a frequency, which is then read and counted like any other. A verb th
 gets the rows of its own columns instead.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,13 +14,21 @@ import pandas as pd
 
 from nps_pandas._errors import ColumnError, DesignError, NPSError, RatingError, quote, spell
 from nps_pandas._moments import divide
-from nps_pandas.ratings._column import describe_values
+from nps_pandas.ratings._categories import check_against_categories, is_named_for_categories
 from nps_pandas.ratings._find import find_column
+from nps_pandas.ratings._names import claim_of
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import READINGS
-from nps_pandas.tally._engine_query import EngineCells, Query
+from nps_pandas.tally._engine_frame import EngineFrame
+from nps_pandas.tally._engine_query import Query
 from nps_pandas.tally._request import Extra, Request
-from nps_pandas.tally._source import PandasSource, absent_column, as_list
+from nps_pandas.tally._source import (
+    PandasSource,
+    absent_column,
+    as_list,
+    real_name,
+    with_real_names,
+)
 from nps_pandas.tally._survey import Survey
 from nps_pandas.tally._values import check_amounts
 
@@ -28,38 +36,44 @@ MOST_CELLS = 2_000_000
 MOST_ROWS = 5_000_000  # for the verbs that fit a model
 _SUMMED = ("counts", "frequency", "weights")
 MOST_RATINGS = 10_000
-_SAMPLE = 100_000  # leading rows whose values are counted, to learn what a column holds
+_SAMPLE = 100_000  # rows of a tally that show which column makes it long
+_COMPARED = 10_000  # leading rows in which ratings are compared with a column of categories
 
 
 class EngineSource:
-    """A narwhals LazyFrame, split by the columns `by`."""
+    """An engine's frame, split by the columns `by`."""
 
-    def __init__(self, frame: Any, by: Any, questions: Mapping[Hashable, object]) -> None:
-        self.frame, self.questions = frame, questions
-        self.schema = frame.collect_schema()
-        self._samples: dict[str, EngineCells] = {}
+    def __init__(self, frame: EngineFrame, by: Any, questions: Mapping[Hashable, object]) -> None:
+        self.frame, self.schema, self.questions = frame, frame.schema, questions
+        self._samples: dict[str, pd.Series[Any]] = {}
         self.keys = [self._name("by", key) for key in as_list(by)]
 
     def rating_columns(
         self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]:
         if column is not None:
-            return as_list(column), isinstance(column, list | pd.Index)
-        used = [name for name in (*request.sources(), *taken, *self.keys) if isinstance(name, str)]
+            return [*map(self._real_name, as_list(column))], isinstance(column, list | pd.Index)
+        given = (*request.sources(), *taken, *self.keys)
+        used = [self._real_name(name) for name in given if isinstance(name, str)]
         found = find_column(
             [name for name in self.schema if name not in used],
-            lambda name: self._describe_sample(str(name), request.reader),
+            self._sample,
             self.questions,
-            lambda name: self.schema[name].is_numeric(),
+            lambda name: self.schema[str(name)].is_numeric(),
+            request.reader,
+            added_up=request.frequency is not None,
         )
         return [found], False
 
     def survey(self, column: Hashable, request: Request, *extras: Extra) -> Survey:
         if isinstance(request.population, pd.Series):
             request = replace(request, population=request.population.to_dict())
+        request = with_real_names(request, self._real_name)
+        if request.counts is None and self._disagrees_with_categories(column, request.reader):
+            request = replace(request, reader=request.reader.without_scale_warning())
         if any(extra.rows for extra in extras):
             return Survey(self._rows(column, request, extras), column, request)
-        query = Query(self.frame, self.schema)
+        query = Query(self.frame)
         for name in self._keys(column, request):
             query.key(name)
         for extra in extras:
@@ -103,7 +117,7 @@ class EngineSource:
         named = request.columns() + ([] if request.counts else [("column", column)])
         names = self.keys + [self._name(option, given) for option, given in named]
         names += [self._name(extra.option, extra.column, nested=True) for extra in extras]
-        frame = Query(self.frame, self.schema).rows(list(dict.fromkeys(names)), MOST_ROWS)
+        frame = self.frame.rows(list(dict.fromkeys(names)), MOST_ROWS)
         if len(frame) > MOST_ROWS:
             raise NPSError(
                 f"This needs every row, and the frame has over {MOST_ROWS:,}, too many to bring "
@@ -118,9 +132,29 @@ class EngineSource:
         if request.counts is None:
             keys.append(name := self._name("column", column))
             # Free text and measurements are refused from a few rows, before the whole group-by.
-            if not self.schema[name].is_integer() and len(self._sample(name)[0]) > MOST_RATINGS:
-                raise _too_many_ratings(name)
+            if not (self.schema[name].is_integer() or self.frame.may_be_stream):
+                (sample,) = self._sample([name])
+                if sample.nunique() > MOST_RATINGS:
+                    raise _too_many_ratings(name)
         return keys
+
+    def _disagrees_with_categories(self, column: Hashable, reader: Reader) -> bool:
+        """This costs a query, so only a column whose name says that it sorts ratings is tried."""
+        column = self._name("column", column)
+        others = [name for name in self.schema if name != column and self._may_hold_ratings(name)]
+        sorting = [name for name in others if is_named_for_categories(name, column)]
+        if not sorting or self.frame.may_be_stream:
+            return False
+        rivals = [
+            name
+            for name in others
+            if claim_of(name, self.questions.get(name, "")) or any(name in s for s in sorting)
+        ]
+        names = list(dict.fromkeys([column, *sorting, *rivals]))
+        return check_against_categories(self.frame.head(names, _COMPARED), column, reader)
+
+    def _real_name(self, given: Any) -> Any:
+        return real_name(given, self.schema)
 
     def _name(self, option: str, given: Any, *, nested: bool = False) -> str:
         if not isinstance(given, str):
@@ -128,11 +162,14 @@ class EngineSource:
                 f"On a wrapped frame, {spell(option)} takes a column's name, not "
                 f"{type(given).__name__}. Add the values to the frame as a column first."
             )
-        if given not in self.schema:
-            raise absent_column(option, given, list(self.schema))
-        if self.schema[given].is_nested() and not nested:
-            raise ColumnError(f"{spell(option, given)} holds lists or records. Unpack it first.")
-        return given
+        name: str = self._real_name(given)
+        if name not in self.schema:
+            raise absent_column(option, name, list(self.schema))
+        if name in self.frame.repeated:
+            raise ColumnError(f"Several columns are named {quote(name)}. Rename all but one.")
+        if self.schema[name].is_nested() and not nested:
+            raise ColumnError(f"{spell(option, name)} holds lists or records. Unpack it first.")
+        return name
 
     def _amount(self, option: str, given: Any) -> str:
         name = self._name(option, given)
@@ -142,18 +179,15 @@ class EngineSource:
             )
         return name
 
-    def _sample(self, name: str) -> tuple["pd.Series[Any]", Any]:
-        if name not in self._samples:
-            query = Query(self.frame, self.schema).head(name, _SAMPLE)
-            self._samples[name] = query.run([None], None, MOST_RATINGS)
-        cells = self._samples[name]
-        return cells.keys[name], cells.rows
+    def _may_hold_ratings(self, name: str) -> bool:
+        kind = self.schema[name]
+        return not (kind.is_nested() or kind.is_temporal())
 
-    def _describe_sample(self, name: str, reader: Reader) -> pd.DataFrame:
-        if self.schema[name].is_nested():
-            return describe_values(pd.Series([[]]), reader)  # one unreadable value
-        values, rows = self._sample(name)
-        return describe_values(values, reader, rows)
+    def _sample(self, names: Sequence[Any]) -> Iterator["pd.Series[Any]"]:
+        new = [name for name in names if name not in self._samples]
+        self._samples |= self.frame.samples([name for name in new if self._may_hold_ratings(name)])
+        # Dates and lists are not fetched. One unreadable value stands for them.
+        return (self._samples.get(name, pd.Series([[]])) for name in names)
 
 
 def _too_many_ratings(column: Hashable) -> NPSError:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from nps_pandas._extras import require
 from nps_pandas._types import Floats
+from nps_pandas.tally._engine_frame import EngineFrame
 
 _DATE_PARTS = ("year", "month", "day")
 
@@ -24,18 +24,11 @@ class EngineCells(NamedTuple):
 
 
 class Query:
-    """Columns get plain names of our own, since engines differ on case and punctuation."""
+    """A group-by, built up key by key."""
 
-    def __init__(self, frame: Any, schema: Any) -> None:
-        self.nw = require("narwhals", "engines", "wrap")
-        # These two read 'Q7. Why?' as a field of Q7.
-        names = [f"column{number}" for number in range(len(schema))]
-        if frame.implementation.is_spark_like():
-            frame = self.nw.from_native(frame.to_native().toDF(*names))
-        elif frame.implementation.is_duckdb():
-            renamed = ", ".join(f"#{number} AS {name}" for number, name in enumerate(names, 1))
-            frame = self.nw.from_native(frame.to_native().project(renamed))
-        self.frame, self.schema = frame, schema
+    def __init__(self, source: EngineFrame) -> None:
+        self.source, self.nw = source, source.nw
+        self.frame, self.schema = source.frame, source.schema
         self.by_day: dict[str, bool] = {}
 
     def key(self, name: str, *, by_day: bool = False) -> None:
@@ -50,7 +43,7 @@ class Query:
         raw, clean = {}, {}
         for number, name in enumerate(amounts):
             # Float64 first: a product of 32-bit integers wraps silently.
-            raw[f"raw{number}"] = value = self._column(name).cast(nw.Float64)
+            raw[f"raw{number}"] = value = self.source.column(name).cast(nw.Float64)
             # Not `< inf`: DuckDB settles that from Parquet's statistics, which leave out NaN.
             valid = (value >= 0) & value.is_finite()
             if name in people:
@@ -71,7 +64,9 @@ class Query:
         # Products are columns before the group-by, since Dask takes only plain aggregations.
         grouped = self.frame.select(**keys, **raw, **sums).group_by(*keys)
         totals = [nw.col(name).sum() for name in sums] + [nw.col(name).min() for name in raw]
-        table = self._collect(grouped.agg(nw.len().alias("rows"), *totals).head(limit + 1))
+        table = self.source.collect_all(
+            grouped.agg(nw.len().alias("rows"), *totals).head(limit + 1)
+        )
 
         def floats(name: str) -> Floats:
             return np.asarray(table[name].to_numpy(), dtype=np.float64)
@@ -93,26 +88,10 @@ class Query:
             invalid,
         )
 
-    def rows(self, names: Sequence[str], limit: int) -> pd.DataFrame:
-        """The named columns, for at most `limit` + 1 rows."""
-        columns = {f"key{number}": self._column(name) for number, name in enumerate(names)}
-        table = self._collect(self.frame.select(**columns).head(limit + 1))
-        return pd.DataFrame(dict(zip(names, map(_to_pandas, table.columns), strict=True)))
-
-    def head(self, name: str, rows: int) -> "Query":
-        """A query that groups the first filled cells of one column."""
-        frame = self.frame.select(value=self._column(name)).drop_nulls().head(rows)
-        query = Query(frame, {name: self.schema[name]})
-        query.key(name)
-        return query
-
-    def _column(self, name: str) -> Any:
-        return self.nw.nth(list(self.schema).index(name))
-
     def _key_expressions(self) -> dict[str, Any]:
         keys: dict[str, Any] = {}
         for number, (name, by_day) in enumerate(self.by_day.items()):
-            column = self._column(name)
+            column = self.source.column(name)
             if by_day:
                 keys |= {f"{part}{number}": getattr(column.dt, part)() for part in _DATE_PARTS}
             elif self.frame.implementation.is_polars() and self.schema[name] == self.nw.Categorical:
@@ -121,31 +100,18 @@ class Query:
                 keys[f"key{number}"] = column
         return keys
 
-    def _collect(self, query: Any) -> Any:
-        require("pyarrow", "engines", "wrap")
-        options = {"engine": "streaming"} if self.frame.implementation.is_polars() else {}
-        return query.collect(backend="pyarrow", **options).to_native()
-
     def _key_frame(self, table: Any) -> pd.DataFrame:
         columns = {}
         for number, (name, by_day) in enumerate(self.by_day.items()):
             if by_day:
                 parts = (table[f"{part}{number}"].to_numpy() for part in _DATE_PARTS)
-                columns[name] = _days(*parts, zone=self.schema[name].time_zone)
+                columns[name] = _days(*parts, zone=self.source.zone(name))
             else:
-                columns[name] = _to_pandas(table[f"key{number}"])
+                columns[name] = self.source.to_pandas(name, table[f"key{number}"])
         return pd.DataFrame(columns, index=pd.RangeIndex(len(table)))
 
 
-def _to_pandas(column: Any) -> "pd.Series[Any]":
-    """Integers with nulls stay integers, so that long ids do not merge as floats."""
-    values: pd.Series[Any] = column.to_pandas(integer_object_nulls=True)
-    if values.dtype == object and str(column.type).startswith(("int", "uint")):
-        return values.astype("UInt64" if str(column.type) == "uint64" else "Int64")
-    return values
-
-
-def _days(*parts: Any, zone: str | None) -> "pd.Series[Any]":
+def _days(*parts: Any, zone: Any) -> "pd.Series[Any]":
     known = ~pd.isna(parts[0])
     year, month, day = (np.where(known, part, 1).astype(np.int64) for part in parts)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")

@@ -1,14 +1,17 @@
 """Which segment each row is in."""
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from nps_pandas._errors import ColumnError, quote, spell
 from nps_pandas._types import Floats, Ints
 from nps_pandas.tally._count import Cells, count_cells
-from nps_pandas.tally._pandas_internals import codes_and_index, sole_key
+from nps_pandas.tally._doubts import warn_of_spellings
+from nps_pandas.tally._pandas_internals import codes_and_index, key_values, sole_key
 
 _FEW_ROWS_A_SLOT = 32  # keeps the table of a sparse integer key under a byte a row
 _ALWAYS_SLOTS = 1 << 14
@@ -42,7 +45,7 @@ class Groups:
     @property
     def index(self) -> pd.Index | None:
         if self._index is None and self.grouped:
-            self._index = self._from_pandas[1]
+            self._set_index(self._from_pandas[1])
         return self._index
 
     @property
@@ -61,14 +64,25 @@ class Groups:
         )
         used = cells.counts @ np.ones(4, dtype=np.int64) > 0
         if slots.keep_unused or used.all():
-            self._index = slots.labels
+            self._set_index(slots.labels)
             return cells
-        self._index = slots.labels[used]
+        self._set_index(slots.labels[used])
         return Cells(*(table[used] for table in cells))
+
+    def _set_index(self, index: pd.Index) -> None:
+        if self._index is None:
+            warn_of_spellings(index)
+        self._index = index
 
     @cached_property
     def _from_pandas(self) -> tuple[Ints, pd.Index]:
-        return codes_and_index(self._grouped)
+        try:
+            return codes_and_index(self._grouped)
+        except (TypeError, NotImplementedError):
+            for name, values in key_values(self._grouped):
+                if not all(isinstance(value, Hashable) for value in values):
+                    raise _lists_as_segments(name) from None
+            raise
 
     def _slots(self) -> _Slots | None:
         """Small integers and categoricals need no hashing, which is most of a groupby's time."""
@@ -94,3 +108,11 @@ class Groups:
         return _Slots(
             codes, low, pd.Index(np.arange(low, high + 1).astype(dtype), name=name), False
         )
+
+
+def _lists_as_segments(name: Hashable) -> ColumnError:
+    key = f"A key of {spell('by')}" if name is None else spell("by", name)
+    return ColumnError(
+        f"{key} holds lists or records, but a row can be in only one segment. To count a row "
+        f"under each of its items, first call df.explode({quote(name or 'name')})."
+    )

@@ -10,6 +10,7 @@ from pandas.api.typing import DataFrameGroupBy, Resampler
 from nps_pandas._errors import NPSError
 from nps_pandas._types import Ints
 
+LONG_AXIS = 10_000
 _PANDAS_2 = pd.__version__.startswith("2.")
 
 
@@ -73,7 +74,26 @@ def key_names(grouped: Any) -> list[Hashable]:
     return list(grouped.exclusions)
 
 
+def key_values(grouped: Any) -> list[tuple[Hashable, Any]]:
+    """The name of each key, and its value for each row."""
+    groupings = vars(grouped._grouper).get("_groupings", ())
+    return [(grouping.name, grouping.grouping_vector) for grouping in groupings]
+
+
+def loses_undated_rows(grouped: Any) -> bool:
+    """Whether a key's periods drop the rows without a date, though asked to keep every row."""
+    if isinstance(grouped, Resampler) or grouped.dropna:
+        return False
+    keys = grouped.keys if isinstance(grouped.keys, list) else [grouped.keys]
+    return any(isinstance(key, pd.Grouper) and vars(key)["freq"] is not None for key in keys)
+
+
 def holds_label(container: "pd.Series[Any] | pd.DataFrame", name: str) -> bool:
     """Whether pandas alone would answer ``container.name`` with ``container[name]``."""
     axis: Any = container.columns if isinstance(container, pd.DataFrame) else container.index
+    if len(axis) > LONG_AXIS and "_engine" not in axis._cache:
+        # pandas would build a hash table of all the labels, which takes far longer than a scan.
+        labels = axis.levels[0] if isinstance(axis, pd.MultiIndex) else axis
+        if labels.dtype.kind not in "OU" or not (labels == name).any():
+            return False
     return bool(axis._can_hold_identifiers_and_holds_name(name))

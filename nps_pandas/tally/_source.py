@@ -1,27 +1,23 @@
 """A pandas container seen as rows, columns and segments."""
 
-import re
-from collections.abc import Hashable, Sequence
+import copy
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nps_pandas._errors import ColumnError, NPSError, listing, quote, spell, warn
-from nps_pandas.ratings._column import describe_values
+from nps_pandas._errors import ColumnError, NPSError, counted, listing, quote, spell, warn
+from nps_pandas.ratings._categories import check_against_categories
 from nps_pandas.ratings._find import find_column
-from nps_pandas.ratings._reader import Reader
+from nps_pandas.tally import _doubts as doubts
 from nps_pandas.tally import _pandas_internals as internals
 from nps_pandas.tally._groups import Groups
 from nps_pandas.tally._request import Extra, Request
 from nps_pandas.tally._survey import Survey
 
-_FREQUENCY = re.compile(
-    r"n|freq|frequency|counts?|(?:(?:n|num|number)[ _](?:of[ _])?)?(?:responses|respondents)",
-    re.IGNORECASE,
-)
-_LONGEST_ADDED_UP = 20_000
 _SAMPLE = 5_000  # rows that are looked at to find the rating column
 
 
@@ -34,6 +30,29 @@ def absent_column(option: str, name: Hashable, columns: Sequence[Hashable]) -> C
         return ColumnError(f"{spell(option, name)} is not a column. For several, write {several}.")
     fix = f"Did you mean {quote(close[0])}?" if close else f"Use one of {listing(columns, 20)}."
     return ColumnError(f"{spell(option, name)} is not a column. {fix}")
+
+
+def real_name(given: Any, columns: Collection[Hashable], levels: Collection[Hashable] = ()) -> Any:
+    """The one column that `given` names apart from case and outer spaces; or else `given`."""
+    if not isinstance(given, str) or given in columns or given in levels:
+        return given
+    wanted = given.strip().casefold()
+    alike = {
+        name
+        for name in (*columns, *levels)
+        if isinstance(name, str) and name.strip().casefold() == wanted
+    }
+    return alike.pop() if len(alike) == 1 else given
+
+
+def with_real_names(request: Request, resolve: Callable[[Any], Any]) -> Request:
+    """`request`, with each column named as the frame names it."""
+    changes = {option: resolve(getattr(request, option)) for option in request.column_options}
+    if request.counts is not None:
+        changes["counts"] = [resolve(name) for name in request.counts]
+        if len(set(changes["counts"])) < len(request.counts):
+            raise ColumnError(f"{spell('counts', request.counts)} names one column twice.")
+    return replace(request, **changes) if changes else request
 
 
 def as_list(names: Any) -> list[Any]:
@@ -62,6 +81,8 @@ class PandasSource:
         self._order = None if plain else internals.row_order(container)
         self._selection = None if plain else internals.selection(container)
         self._keys = [] if plain else internals.key_names(container)
+        self._by_period = not plain and internals.loses_undated_rows(container)
+        self._rows_checked = False
 
     @property
     def questions(self) -> dict[Hashable, object]:
@@ -74,14 +95,15 @@ class PandasSource:
     ) -> tuple[list[Hashable], bool]:
         """The columns to score, and whether the caller asked for a list of them."""
         if isinstance(self.data, pd.Series):
-            if column is not None and as_list(column) != [self.data.name]:
+            own = [self.data.name]
+            if column is not None and [real_name(name, own) for name in as_list(column)] != own:
                 raise ColumnError(
                     f"A Series has no column {quote(column)}. Call .nps on the whole frame, or "
                     f"leave out {spell('column')}."
                 )
             return [self.data.name], False
         if column is not None:
-            return as_list(column), isinstance(column, list | pd.Index)
+            return [*map(self._real_name, as_list(column))], isinstance(column, list | pd.Index)
         used = self._names_of([*request.sources(), *taken])
         if self._selection is not None:
             several = not isinstance(self._selection, Hashable)
@@ -91,39 +113,38 @@ class PandasSource:
         names = [name for name in dict.fromkeys(self.data.columns) if name not in used + self._keys]
         found = find_column(
             names,
-            lambda name: self._describe_sample(name, request.reader),
+            lambda names: map(self._sample, names),
             self.questions,
             self._is_numeric,
+            request.reader,
+            added_up=request.frequency is not None,
         )
         return [found], False
 
     def survey(self, column: Hashable, request: Request, *extras: Extra) -> Survey:
         """Every column is at hand, so `extras` need no fetching."""
-        if request.counts is None and request.frequency is None:
-            self._warn_of_frequencies(column, request)
+        request = with_real_names(request, self._real_name)
+        if not self._rows_checked:
+            self._rows_checked = True
+            self._check_rows(column, request)
+        beside = isinstance(self.data, pd.DataFrame) and request.counts is None
+        if beside and check_against_categories(self.data, column, request.reader):
+            request = replace(request, reader=request.reader.without_scale_warning())
         return Survey(self, column, request)
 
-    def _warn_of_frequencies(self, column: Hashable, request: Request) -> None:
-        """A table that is already added up has a column of counts, no ids and no repeated row."""
+    def _check_rows(self, column: Hashable, request: Request) -> None:
+        """Warn of rows that are left out, or that may not each be one respondent."""
+        codes = self.groups.codes if self._by_period else None
+        if codes is not None and (undated := np.count_nonzero(codes < 0)):
+            warn(f"The periods leave out {counted(undated, 'row')} without a date.")
         frame = self.data
-        if not isinstance(frame, pd.DataFrame) or not 1 < len(frame) <= _LONGEST_ADDED_UP:
+        if not isinstance(frame, pd.DataFrame) or request.counts is not None:
             return
-        named = [name for name in frame if isinstance(name, str) and _FREQUENCY.fullmatch(name)]
-        if len(named) != 1 or not frame.columns.is_unique:
-            return
-        people = frame[named[0]]
-        if named[0] in (column, *self._keys, *self._names_of(request.sources())):
-            return
-        if people.dtype.kind not in "iuf" or not (people > 1).any():
-            return
-        rest = frame.drop(columns=named).astype(str)
-        has_ids = any(name != column and rest[name].is_unique for name in rest)
-        if not has_ids and not rest.duplicated().any():
-            warn(
-                f"Each row is counted as one person, but this looks like a table of totals. If "
-                f"{quote(named[0])} says how many gave each rating, pass "
-                f"{spell('frequency', named[0])}; if not, drop that column."
-            )
+        people = None if request.frequency is not None else doubts.frequency_column(frame)
+        if people and people not in (column, *self._keys, *self._names_of(request.sources())):
+            doubts.warn_of_totals(frame, column, people)
+        clustered = request.clusters is not None or request.respondent is not None
+        doubts.warn_of_suspect_rows(frame, lambda: self.groups.codes, ["repeats"] * clustered)
 
     def ratings(self, column: Hashable) -> "pd.Series[Any]":
         return self.data if isinstance(self.data, pd.Series) else self.values("column", column)
@@ -139,7 +160,7 @@ class PandasSource:
                     f"{len(self.data):,} rows."
                 )
             return self._in_row_order(pd.Series(given))
-        is_frame = isinstance(self.data, pd.DataFrame)
+        is_frame, given = isinstance(self.data, pd.DataFrame), self._real_name(given)
         if is_frame and given in self.data.columns:
             found = self.data[given]
             if isinstance(found, pd.DataFrame):
@@ -177,12 +198,15 @@ class PandasSource:
 
     def _names_of(self, sources: list[Any]) -> list[Hashable]:
         """A Series speaks for a column only if it is that column, not just derived from it."""
-        names = [source for source in sources if isinstance(source, Hashable)]
+        names = [self._real_name(source) for source in sources if isinstance(source, Hashable)]
         for source in sources:
             named = isinstance(source, pd.Series) and source.name in self.data.columns
             if named and self.in_callers_order(self._first_named(source.name)).equals(source):
                 names.append(source.name)
         return names
+
+    def _real_name(self, given: Any) -> Any:
+        return _real_name_in(self.data, given)
 
     def _first_named(self, name: Hashable) -> "pd.Series[Any]":
         found = self.data[name]
@@ -194,19 +218,49 @@ class PandasSource:
             dtype.categories.dtype if isinstance(dtype, pd.CategoricalDtype) else dtype
         ).kind in "iuf"
 
-    def _describe_sample(self, name: Hashable, reader: Reader) -> pd.DataFrame:
+    def _sample(self, name: Hashable) -> "pd.Series[Any]":
         values = self._first_named(name)
         if len(values) <= _SAMPLE:
-            return describe_values(values, reader)
+            return values
         # At random, since evenly spaced rows can fall in step with the data; and the first few.
         rows = np.random.default_rng(0).integers(len(values), size=_SAMPLE)
         sample = values.iloc[np.r_[0:3, np.sort(rows)]]
-        if sample.count() < _SAMPLE // 100:
-            sample = values.dropna().iloc[:_SAMPLE]
-        return describe_values(sample, reader)
+        if sample.count() < _SAMPLE // 100 and len(filled := values.dropna()):
+            return filled.iloc[:_SAMPLE]
+        return sample
+
+
+class GroupSource(PandasSource):
+    """One group's ratings, out of the many that pandas hands to an aggregator."""
+
+    def survey(self, column: Hashable, request: Request, *extras: Extra) -> Survey:
+        reader = request.reader.for_one_of_many_groups()
+        return super().survey(column, replace(request, reader=reader), *extras)
+
+
+def _real_name_in(data: Any, given: Any) -> Any:
+    return real_name(
+        given, data.columns if isinstance(data, pd.DataFrame) else (), data.index.names
+    )
+
+
+def _real_key(data: Any, key: Any) -> Any:
+    if not isinstance(key, pd.Grouper):
+        return _real_name_in(data, key)
+    key = copy.copy(key)
+    vars(key)["key"] = _real_name_in(data, vars(key)["key"])
+    return key
 
 
 def _group(data: Any, by: Any) -> Any:
+    if isinstance(by, list):
+        # A list as long as the frame may hold each row's segment, and then it names no column.
+        keys = [_real_key(data, key) for key in by]
+        known = [*getattr(data, "columns", ()), *data.index.names]
+        if len(by) != len(data) or all(not isinstance(key, str) or key in known for key in keys):
+            by = keys
+    else:
+        by = _real_key(data, by)
     try:
         return data.groupby(by, dropna=False, observed=True)
     except KeyError as error:

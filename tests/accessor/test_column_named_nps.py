@@ -1,6 +1,7 @@
 """Code that uses a column called ``nps`` works as it does without the package."""
 
 import pickle
+import warnings
 
 import pandas as pd
 import pytest
@@ -72,3 +73,29 @@ def test_sub_columns_keep_their_names():
 )
 def test_no_verb_hides_an_attribute_of_pandas(kind):
     assert not set(VERB_NAMES) & set(dir(kind))
+
+
+def test_the_verbs_follow_changes_to_the_column():
+    frame = pd.DataFrame({"k": list("aabb"), "nps": [10.0, 0, 9, 8]})
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\s*A value is trying to be set")  # pandas 2
+        warnings.filterwarnings("ignore", "The inplace keyword")
+        column = frame.nps
+        column[column == 0] = None
+        assert column.score() == pytest.approx(200 / 3)
+        column.dropna(inplace=True)
+        assert column.interval(by="k")["missing"].tolist() == [0, 0]
+        column.index = [7, 8, 9]
+        assert column.score() == pytest.approx(200 / 3)
+
+
+def test_a_column_that_was_taken_keeps_its_own_values(frame):
+    column = frame.nps
+    frame["nps"] = 0
+    assert (column.score(), frame.nps.score()) == (pytest.approx(100 / 3), -100)
+
+
+def test_a_long_text_index():
+    frame = pd.DataFrame({"nps": 9}, index=[f"row {number}" for number in range(20_000)])
+    assert frame.nps.score() == frame["nps"].nps.score() == 100
+    assert frame["nps"].rename({"row 5": "nps"}).nps == 9

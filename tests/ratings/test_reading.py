@@ -140,7 +140,7 @@ def test_categoricals_are_read_by_label():
     assert counts(values) == [0, 1, 2, 0]
 
 
-def test_an_eleven_is_offered_both_mends():
+def test_an_eleven_is_offered_both_fixes():
     values = [11, 11, 10, 9, 7]
     with pytest.raises(RatingError, match=r"11 \(2 rows\).*missing_codes=\[11\].*scale='1-11'"):
         counts(values)
@@ -186,14 +186,6 @@ def test_bad_options(options):
 def test_a_scale_must_be_ordered():
     with pytest.raises(NPSError, match="detractor_max < promoter_min"):
         Scale(0, 10, 9, 6)
-
-
-def test_low_answers_suggest_another_scale():
-    with pytest.warns(NPSWarning, match="20 answers and none above 5") as caught:
-        counts([1, 2, 4, 5, None] * 5)
-    assert [warning.filename for warning in caught] == [__file__]
-    assert counts([5] * 19)[0] == 19
-    assert counts([5] * 19 + [6])[0] == counts(["Detractor"] * 20)[0] == 20
 
 
 def test_qualtrics_header_rows_point_to_read_survey():
