@@ -18,6 +18,7 @@ LAYERS = [
     "tally",
     "intervals",
     "inference",
+    "models",
     "coverage",
     "display",
     "accessor",
@@ -53,7 +54,7 @@ def test_every_public_name_is_in_the_reference():
 def test_imports_flow_one_way(layer):
     later = {f"nps_pandas.{name}" for name in [*LAYERS[LAYERS.index(layer) + 1 :], "agg", "cli"]}
     banned = later | ({"pandas"} if layer == "intervals" else set())
-    for path in (PACKAGE / layer).glob("*.py"):
+    for path in (PACKAGE / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""

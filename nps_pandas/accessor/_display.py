@@ -28,6 +28,11 @@ from nps_pandas.display.report._compose import compose
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._files import check_path
 from nps_pandas.display.report._report import Report, renderer
+from nps_pandas.display.report.sections._crosstab import CrosstabOptions
+from nps_pandas.display.report.sections._drivers import DriverOptions
+from nps_pandas.display.report.sections._hierarchy import HierarchyOptions
+from nps_pandas.display.report.sections._response import ResponseOptions
+from nps_pandas.display.report.sections._themes import ThemeOptions
 from nps_pandas.inference._benchmark import check_benchmark
 from nps_pandas.inference._overview import Overview, Periods
 from nps_pandas.tally._source import PandasSource
@@ -37,7 +42,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class ReportOptions(Options):
+class ReportOptions(
+    Options, CrosstabOptions, HierarchyOptions, DriverOptions, ThemeOptions, ResponseOptions
+):
     """For a report. The group of each section that has options is one of its bases."""
 
 

@@ -5,10 +5,23 @@ import inspect
 from nps_pandas.accessor._compare import ComparingVerbs
 from nps_pandas.accessor._describe import DescribingVerbs
 from nps_pandas.accessor._display import DisplayVerbs
+from nps_pandas.accessor._drivers import DriverVerbs
+from nps_pandas.accessor._representation import RepresentationVerbs
+from nps_pandas.accessor._tables import TableVerbs
+from nps_pandas.accessor._themes import ThemeVerbs
 from nps_pandas.accessor._time import TimeVerbs
 
 
-class NPSAccessor(DescribingVerbs, ComparingVerbs, TimeVerbs, DisplayVerbs):
+class NPSAccessor(
+    DescribingVerbs,
+    ComparingVerbs,
+    TimeVerbs,
+    DriverVerbs,
+    ThemeVerbs,
+    RepresentationVerbs,
+    TableVerbs,
+    DisplayVerbs,
+):
     """The type of ``df.nps`` and of ``wrap(frame)``, for annotations. Start with `interval`."""
 
     def __repr__(self) -> str:

@@ -12,6 +12,7 @@ from nps_pandas import __version__
 from nps_pandas._errors import NPSError, quote
 from nps_pandas._moments import CATEGORIES
 from nps_pandas._option import Declared, FlagKind, declared
+from nps_pandas.accessor._display import ReportOptions
 from nps_pandas.accessor._options import (
     Anonymity,
     Counts,
@@ -32,7 +33,8 @@ from nps_pandas.reading._options import DROP_KINDS
 PROGRAM = "nps-pandas"
 FORMATS = ("table", "csv", "json")
 _READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst", "drop")
-FLAGGED = declared(Options)
+FLAGGED = declared(ReportOptions)
+_FOR_REPORTS = [each for name, each in FLAGGED.items() if name not in declared(Options)]
 _NEGATED = {("dayfirst", False), ("header", None)}
 
 
@@ -67,8 +69,9 @@ def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
         flags.timing["dayfirst"] = flags.dayfirst
     elif flags.timing:
         raise UsageError("--freq and --window shape the trend, which needs --date.")
-    if flags.output is None and flags.title is not None:
-        raise UsageError("--title is for a report, which needs --output.")
+    for name in ["title", *(each.name for each in _FOR_REPORTS)]:
+        if flags.output is None and name in given:
+            raise UsageError(f"{_flag(name)} is for a report, which needs --output.")
     if flags.output is not None and flags.format is not None:
         raise UsageError("--output writes a report, and --format shapes a table. Give one.")
     if str(flags.output).lower().endswith((".csv", ".json")):
@@ -105,6 +108,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--window", type=_number, metavar="N", help="pool the answers of this many periods")
     add("--output", metavar="PATH", help="write a report, as .html or .xlsx, in place of the table")
     add("--title", help="the report's title")
+    _add_flags(parser.add_argument_group("more sections for a report"), _FOR_REPORTS)
 
     _add_options(parser.add_argument_group("the interval"), Method, Level, Units, Anonymity)
     _add_options(parser.add_argument_group("the ratings"), Reading, Counts, Frequency)
@@ -125,7 +129,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_options(group: Any, *declarations: type) -> None:
-    for each in (each for options in declarations for each in declared(options).values()):
+    _add_flags(group, [each for options in declarations for each in declared(options).values()])
+
+
+def _add_flags(group: Any, options: Sequence[Declared]) -> None:
+    for each in options:
         option = each.option
         if option.flag is None:
             continue

@@ -7,13 +7,29 @@ from nps_pandas._errors import counted
 from nps_pandas.display._words import text_of
 from nps_pandas.display.report._blocks import Block, Document, Findings, Heading, Section
 from nps_pandas.display.report._context import Context
-from nps_pandas.display.report.sections import _headline, _method, _quality, _segments, _trend
+from nps_pandas.display.report.sections import (
+    _crosstab,
+    _drivers,
+    _headline,
+    _hierarchy,
+    _method,
+    _quality,
+    _response,
+    _segments,
+    _themes,
+    _trend,
+)
 
 # A builder yields any number of sections, and none if the call did not ask for them.
 BUILDERS: list[Callable[[Context], Iterable[Section]]] = [
     _headline.build,
     _segments.build,
     _trend.build,
+    _drivers.build,
+    _themes.build,
+    _crosstab.build,
+    _hierarchy.build,
+    _response.build,
     _quality.build,
     _method.build,  # last, since it speaks for the others
 ]

@@ -44,7 +44,7 @@ class Context:
     def design_parts(self) -> list[tuple[str, str]]:
         """Each part of the sample design that was given, and where it came from."""
         parts = []
-        for option in ("weights", "strata", "clusters", "population"):
+        for option in ("weights", "strata", "clusters", "population", "respondent", "latest"):
             if (given := getattr(self.request, option)) is None:
                 continue
             name = given if isinstance(given, Hashable) else getattr(given, "name", None)

@@ -1,0 +1,15 @@
+"""The report's section on the drivers."""
+
+from collections.abc import Iterator
+from typing import TypedDict
+
+from nps_pandas.display.report._blocks import Section
+from nps_pandas.display.report._context import Context
+
+
+class DriverOptions(TypedDict, total=False):
+    pass
+
+
+def build(context: Context) -> Iterator[Section]:
+    yield from ()

@@ -1,0 +1,1 @@
+"""Estimates that need rows: drivers, themes, case-mix adjustment and raking."""
