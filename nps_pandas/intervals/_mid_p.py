@@ -40,11 +40,13 @@ def _may_keep(counts: Floats, alpha: Floats, low: Floats, high: Floats, unit: Fl
 
     window = Window(n, extreme.min(axis=1), extreme.max(axis=1))
     edge = np.maximum(window.edge(ends[:, 0], t[:, 0]), window.edge(ends[:, 1], t[:, 1]))
+    k = (d + p).astype(np.int64)
+    # The sample lies on the tail's very edge, where rounding must not leave it out.
+    edge = np.where(window.k == k, np.maximum(edge, p.astype(np.int64)), edge)
     near = LowTail(window, edge).probability(*shares)
     # The far tail only loses outcomes as Δ rises.
     far = LowTail(window, window.edge(-ends[:, 0], t[:, 0])).probability(*shares[::-1])
 
-    k = (d + p).astype(np.int64)
     own = log_choose(window.n, k) + log_choose(k, p.astype(np.int64))
     for count, share in zip((d, s, p), shares, strict=True):
         own = own + count * np.log(np.maximum(share, TINY))
@@ -54,7 +56,7 @@ def _may_keep(counts: Floats, alpha: Floats, low: Floats, high: Floats, unit: Fl
 def _upper_bound(counts: Floats, alpha: Floats) -> Floats:
     # A skewed far tail can hold the p-value up well past an exact bound of the same level.
     start = crude_upper_bound(counts, alpha**3 / 1000)
-    return last_kept(_may_keep, counts, alpha, start, _HALVINGS)
+    return last_kept(_may_keep, counts, alpha, start, _HALVINGS, presume_below=2 ** (_HALVINGS - 2))
 
 
 class MidP(IntervalEstimator):

@@ -68,11 +68,18 @@ def crude_upper_bound(counts: Floats, alpha: Floats) -> Floats:
 
 
 def last_kept(
-    may_keep: CellTest, counts: Floats, alpha: Floats, start: Floats, halvings: int
+    may_keep: CellTest,
+    counts: Floats,
+    alpha: Floats,
+    start: Floats,
+    halvings: int,
+    presume_below: int = 0,
 ) -> Floats:
     """The top of the highest smallest cell, from `start` down, that `may_keep` never rules out.
 
-    Cells that reach below the sample's own score are kept without a test.
+    Cells that reach below the sample's own score are kept without a test. When a kept cell loses
+    its upper half, the lower half is nearly always kept. To save time, it is split without a test
+    if it holds at most `presume_below` smallest cells.
     """
     nps, n = net_score(counts), total(counts)
     error = (iterative_score(counts, np.full(len(n), 0.05))[1] - nps) / 2
@@ -95,7 +102,9 @@ def last_kept(
         top[dropped] -= size[dropped]
         # Next comes the widest cell that ends there: the lowest set bit gives its size.
         aligned = top[dropped] | root
-        size[dropped] = aligned & -aligned
+        following = aligned & -aligned
+        remainder = (following == size[dropped]) & (following > 1) & (following <= presume_below)
+        size[dropped] = following >> remainder
         size[active[kept]] //= 2
         active = active[size[active] > 0]
     return np.asarray(top * unit)

@@ -4,6 +4,11 @@ T(Δ) falls as Δ rises, and rises when any one answer moves up a category. Both
 T² = n·λ·(NPS - Δ), where λ, the slope of the profile log-likelihood, has the sign of NPS - Δ
 and moves with it. So among the outcomes with k promoters and detractors together, those with
 T(Δ) ≤ -t are the ones with at most c(k) promoters, and c rises by 0 or 1 with each k.
+
+c comes from turning the statistic round. With u = Δ - NPS > 0, T(Δ) = -t needs the variance
+v = n·u²/t². The likelihood's quadratic is linear in k, and gives that variance at
+
+    k/n = v + Δ² + uΔ(1 - (1 - Δ²)/v).
 """
 
 from functools import lru_cache
@@ -64,17 +69,25 @@ class Window:
 
     def edge(self, delta: Floats, t: Floats) -> Ints:
         """c(k): the most promoters with which T(Δ) ≤ -t, or -1 if there is no such outcome."""
-        n, k = self.n.astype(np.float64), self.k.astype(np.float64)
-        delta, t = delta[:, None], t[:, None]
-        # The variance lies between |Δ| - Δ² and 1 - Δ², which leaves few candidates to bisect.
-        surely = n * delta - t * np.sqrt(n * (1 - delta**2))
-        at_most = n * delta - t * np.sqrt(n * (np.abs(delta) - delta**2))
-        edge = np.clip(np.floor((surely + k) / 2 - 1e-6), -1, k)
-        limit = np.clip(np.floor((at_most + k) / 2 + 1e-6), -1, k)
-        for bit in reversed(range(int((limit - edge).max()).bit_length())):
-            trial = np.minimum(edge + 2**bit, k)
-            edge = np.where(statistic(k - trial, n - k, trial, delta) <= -t, trial, edge)
-        return edge.astype(np.int64)
+        n, delta = self.n.astype(np.float64), delta[:, None]
+        t = np.maximum(t, 1e-50)[:, None]
+        # The variance lies between |Δ| - Δ² and 1 - Δ², which leaves few p - d in question.
+        surely = np.floor(n * delta - t * np.sqrt(n * (1 - delta**2)) - 1e-9)
+        at_most = np.floor(n * delta - t * np.sqrt(n * (np.abs(delta) - delta**2)))
+        surely, at_most = np.maximum(surely, -n - 1), np.maximum(at_most, -n - 1)
+        net = at_most - np.arange(int((at_most - surely).max()))
+        # The largest k that is in the tail with each p - d, or with a higher one.
+        gap = np.maximum(delta - net / n, 1e-50)
+        variance = n * (gap / t) ** 2
+        share = variance + delta**2 + gap * delta * (1 - (1 - delta**2) / variance)
+        largest = np.maximum.accumulate(np.where(net > surely, n * share, n), axis=1)
+        # Each p - d whose largest k has been passed takes 1 from the highest p - d in the tail.
+        rows, width = self.k.shape
+        passed = np.clip(np.floor(largest) + 1 - self.k[:, :1], 0, width).astype(np.int64)
+        passed += (width + 1) * np.arange(rows)[:, None]
+        lost = np.bincount(passed.ravel(), minlength=rows * (width + 1)).reshape(rows, -1)
+        lost = np.where(self.padding, 0, lost[:, :-1]).cumsum(axis=1)
+        return np.minimum(np.maximum((at_most.astype(np.int64) - lost + self.k) >> 1, -1), self.k)
 
 
 class LowTail:
@@ -85,18 +98,19 @@ class LowTail:
 
     def __init__(self, window: Window, edge: Ints) -> None:
         k = window.k
-        # Should rounding leave a step other than 0 or 1, the tail grows until there is none.
-        edge = np.maximum.accumulate(edge, axis=1)
-        edge = k + np.maximum.accumulate((edge - k)[:, ::-1], axis=1)[:, ::-1]
+        steps = edge[:, 1:] - edge[:, :-1]
+        if (steps >> 1).any():
+            # Rounding left a step other than 0 or 1: the tail grows until there is none.
+            edge = np.maximum.accumulate(edge, axis=1)
+            edge = k + np.maximum.accumulate((edge - k)[:, ::-1], axis=1)[:, ::-1]
         self._window = window
         self._first = edge[:, :1], k[:, :1]
         # With F(k) = P(Binomial(k, π) ≤ c(k)), and + where c rises,
         # F(k + 1) = F(k) ± C(k, c(k + 1)) π^(c(k) + 1) (1 - π)^(k - c(k)).
         k, edge, following = k[:, :-1], edge[:, :-1], edge[:, 1:]
-        chosen = np.clip(following, 0, k)
-        self._sign = np.where(following > edge, 1.0, -1.0) * (chosen == following)
+        chosen = np.minimum(np.maximum(following, 0), k)
+        self._sign = (2.0 * (following - edge) - 1) * (chosen == following)
         self._powers = np.stack([edge + 1, k - edge, log_choose(k, chosen)], axis=1)
-        self._powers[:, 2] *= self._sign != 0
 
     def probability(
         self, d: Floats, s: Floats, p: Floats, rows: Ints | slice = slice(None)
