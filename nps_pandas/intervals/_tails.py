@@ -74,6 +74,7 @@ class Window:
         # The variance lies between |Δ| - Δ² and 1 - Δ², which leaves few p - d in question.
         surely = np.floor(n * delta - t * np.sqrt(n * (1 - delta**2)) - 1e-9)
         at_most = np.floor(n * delta - t * np.sqrt(n * (np.abs(delta) - delta**2)))
+        at_most = np.minimum(at_most, np.ceil(n * delta) - 1)  # where the variance can be 0
         surely, at_most = np.maximum(surely, -n - 1), np.maximum(at_most, -n - 1)
         net = at_most - np.arange(int((at_most - surely).max()))
         # The largest k that is in the tail with each p - d, or with a higher one.
