@@ -1,0 +1,206 @@
+"""The hierarchical model behind ``shrink``, integrated on a grid. Scores run from -1 to 1.
+
+    likelihood   (1 + θ)^((p + s/2)/φ) · (1 - θ)^((d + s/2)/φ)
+    true scores  θ ~ Student t(ν) with location μ + β·x and scale τ, truncated to [-1, 1]
+    hyperpriors  μ uniform, β Cauchy, τ half-Cauchy, ν 3 or 30 with equal chances
+
+The likelihood is quasi-binomial: an answer's variance is φ(1 - θ²), so that passives change the
+dispersion φ and have no say in how far scores differ. x is the segment's log n, centred. The heavy
+tails of ν = 3 let an outlier keep its score. We average over μ, β, τ and ν: at their best values
+alone, similar segments would get intervals of no width.
+
+The t's density is taken as constant within each point of score. The likelihood, a beta density in
+(1 + θ)/2, is integrated exactly, so a large segment is resolved far more finely than that.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaln, softmax, stdtr, xlogy
+from scipy.stats import beta
+
+from nps_pandas._moments import total, variance
+from nps_pandas._types import Bools, Floats, Ints
+
+_CELLS = 200
+EDGES = np.linspace(-1, 1, _CELLS + 1)  # of the cells of θ; also the values of μ
+STEP = 2 / _CELLS
+_TAIL_DFS = (3, 30)
+_LEAST_SCALE, _USUAL_SCALE, _MOST_SCALE = 0.005, 0.2, 1.0
+# The Cauchy's scale is small, so that a few lucky segments do not pass for an effect of size.
+_SLOPE_SCALE, _MOST_SLOPE = 0.01, 0.6
+_POOLED_DF = 10  # how many answers the pooled dispersion is worth to each segment
+MOST_ANSWERS = 1e8  # a segment with more, or a census, counts as this many
+_SIZE_CLASSES = 24
+_SCALE_NODES, _SLOPE_NODES, _ZOOMS, _NEGLIGIBLE = 14, 21, 4, 8.0
+_LEAST_WEIGHT = 1e-9
+
+
+def dispersion(counts: Floats, times: Ints) -> Floats:
+    """φ for each row of counts, which occurs `times` times, smoothed towards the pooled value."""
+    n = total(counts)
+    # These have the expectations (n - 1)(1 - θ²)φ and (n - 1)(1 - θ²).
+    squares = n * variance(counts)
+    binomial = squares + np.maximum(n - 1, 0) * counts[:, 1] / n
+    # One answer at φ = 1, the most there can be, decides it where the counts say nothing.
+    pooled = (times @ squares + 1) / (times @ binomial + 1)
+    # Even where every answer is passive, allow that two might not have been.
+    return np.asarray(np.maximum(squares + _POOLED_DF * pooled, 2) / (binomial + _POOLED_DF))
+
+
+class Likelihood:
+    """Each row's likelihood, as the distribution Beta(a, b) of (1 + θ)/2."""
+
+    def __init__(self, counts: Floats, times: Ints) -> None:
+        d, s, p = counts.T
+        phi = np.maximum(dispersion(counts, times), total(counts) / MOST_ANSWERS)
+        self.lone = total(counts) < 1.5
+        self.a, self.b = (p + s / 2) / phi + 1, (d + s / 2) / phi + 1
+        a, b, x = self.a[:, None], self.b[:, None], (1 + EDGES) / 2
+        # The distribution function at each edge, less 1 above the mean, to keep both tails exact.
+        self.above = x >= a / (a + b)
+        tail = beta.cdf(*(np.where(self.above, *pair) for pair in ((1 - x, x), (b, a), (a, b))))
+        self.signed_tail = np.where(self.above, -tail, tail)
+        self.mass = np.maximum(np.diff(self.signed_tail) + np.diff(self.above), 0)
+
+    def log_marginal(self, prior: Floats, members: Floats) -> Floats:
+        """The log marginal likelihood under each row of `prior`, summed by each row of `members`."""
+        logs = np.log(self.mass @ prior.T)
+        # A lone answer tells nothing of how far true scores spread, so it meets only their mean.
+        mean = prior @ (EDGES[1:] + EDGES[:-1]) / 2
+        a, b = self.a[self.lone, None], self.b[self.lone, None]
+        logs[self.lone] = (a - 1) * np.log1p(mean) + (b - 1) * np.log1p(-mean)
+        return np.asarray(members @ logs)
+
+    def first_moments(self) -> Floats:
+        """∫ θ·likelihood over each cell, by parts."""
+        a, b, x = self.a[:, None], self.b[:, None], (1 + EDGES) / 2
+        ends = np.exp(xlogy(a, x) + xlogy(b, 1 - x) - betaln(a, b))
+        return np.asarray(((a - b) * self.mass - 2 * np.diff(ends)) / (a + b))
+
+    def within(self, cell: Ints, fraction: Floats) -> Floats:
+        """The θ with `fraction` of the mass of each row's `cell` below it."""
+        at = np.arange(len(cell)), cell
+        tail = np.clip(np.abs(self.signed_tail[at] + fraction * self.mass[at]), 0, 1)
+        above = self.above[at]
+        x = beta.ppf(tail, np.where(above, self.b, self.a), np.where(above, self.a, self.b))
+        return np.asarray(np.clip(np.where(above, 1 - 2 * x, 2 * x - 1), *EDGES[[cell, cell + 1]]))
+
+
+class Posterior(NamedTuple):
+    """Each row's posterior: its likelihood, times a factor that is constant within each cell."""
+
+    likelihood: Likelihood
+    factor: Floats  # (rows, cells)
+
+    def mean(self) -> Floats:
+        return np.asarray((self.factor * self.likelihood.first_moments()).sum(axis=1))
+
+    def distribution(self) -> Floats:
+        """The distribution function at `EDGES`."""
+        below = np.pad(self.factor * self.likelihood.mass, ((0, 0), (1, 0))).cumsum(axis=1)
+        return np.asarray(below / below[:, -1:])
+
+    def quantile(self, level: float) -> Floats:
+        below = self.distribution()
+        cell = (below < level).sum(axis=1) - 1
+        first, last = (below[np.arange(len(cell)), edge] for edge in (cell, cell + 1))
+        return self.likelihood.within(cell, (level - first) / (last - first))
+
+
+def fit_posterior(counts: Floats, n: Floats, times: Ints) -> Posterior:
+    """Fit rows of effective counts, none empty. Each stands for `times` segments of `n` answers."""
+    likelihood = Likelihood(counts, times)
+    size_class, x = _size_classes(np.log(n), times)
+    members = (size_class == np.arange(len(x))[:, None]) * times.astype(np.float64)
+    shapes, locations, weights = _hyperposterior(likelihood, members, x)
+    factor = np.zeros_like(likelihood.mass)
+    for shape, weight in zip(shapes, weights, strict=True):
+        if weight.sum() > _LEAST_WEIGHT:
+            prior, chance = _prior(*shape), locations.scatter(weight)
+            factor += (chance[size_class] / (likelihood.mass @ prior.T)) @ prior
+    return Posterior(likelihood, factor)
+
+
+def _size_classes(log_n: Floats, times: Ints) -> tuple[Ints, Floats]:
+    """Each row's class of near-equal sizes, and each class's x."""
+    # One segment alone at either end would set the slope, and so escape being shrunk.
+    every = np.sort(np.repeat(log_n, times))
+    log_n = np.clip(log_n, *every[[1, -2]]) if len(every) > 2 else 0 * log_n
+    width = max(np.ptp(log_n) / (_SIZE_CLASSES - 1), 0.05)
+    size_class = np.unique(np.round((log_n - log_n.min()) / width), return_inverse=True)[1]
+    x = np.bincount(size_class, times * log_n) / np.bincount(size_class, times)
+    return size_class, x - np.average(log_n, weights=times)
+
+
+def _prior(df: float, scale: float) -> Floats:
+    """The truncated t's mass in each cell (columns), for a location at each edge (rows)."""
+    outward = -np.diff(stdtr(df, -STEP * np.arange(_CELLS + 1) / scale))
+    both_ways = np.concatenate([outward[::-1], outward])
+    mass = np.lib.stride_tricks.sliding_window_view(both_ways, _CELLS)[::-1]
+    return np.asarray(mass / mass.sum(axis=1, keepdims=True))
+
+
+class _Locations:
+    """μ + β·x for every class, β and μ, as a linear interpolation between two of `EDGES`."""
+
+    def __init__(self, slopes: Floats, x: Floats) -> None:
+        position = np.arange(_CELLS + 1) + np.multiply.outer(x, slopes)[..., None] / STEP
+        position = np.clip(position, 0, _CELLS)
+        left = np.minimum(position.astype(np.int64), _CELLS - 1)
+        self.share = position - left
+        self.left = left + (_CELLS + 1) * np.arange(len(x))[:, None, None]
+
+    def gather(self, table: Floats) -> Floats:
+        """From values by class and location, their sum over classes by β and μ."""
+        flat = table.ravel()
+        return np.asarray((flat[self.left] + self.share * np.diff(flat)[self.left]).sum(axis=0))
+
+    def scatter(self, weight: Floats) -> Floats:
+        """From probabilities by β and μ, those by class and location."""
+        size, left = len(self.left) * (_CELLS + 1), self.left.ravel()
+        chance = np.bincount(left, (weight * (1 - self.share)).ravel(), size)
+        chance += np.bincount(left + 1, (weight * self.share).ravel(), size)
+        return chance.reshape(len(self.left), -1)
+
+
+def _hyperposterior(
+    likelihood: Likelihood, members: Floats, x: Floats
+) -> tuple[list[tuple[int, float]], _Locations, Floats]:
+    """Pairs of ν and τ, the locations, and the posterior probability of each pair, β and μ."""
+    # The nodes are even in log τ and in asinh(β/scale), and close in on the values that matter.
+    scale_range = np.log([_LEAST_SCALE, _MOST_SCALE])
+    slope_range = np.arcsinh(_MOST_SLOPE / _SLOPE_SCALE) * np.array([-1, 1])
+    for _ in range(_ZOOMS):
+        u = _midpoints(scale_range, _SCALE_NODES)
+        v = _midpoints(slope_range, _SLOPE_NODES if len(x) > 1 else 1)
+        shapes = list(product(_TAIL_DFS, np.exp(u)))
+        locations = _Locations(_SLOPE_SCALE * np.sinh(v), x)
+        height = np.reshape(
+            [
+                locations.gather(likelihood.log_marginal(_prior(*shape), members))
+                for shape in shapes
+            ],
+            (len(_TAIL_DFS), len(u), len(v), -1),
+        )
+        # On these axes, both Cauchy priors have the density 1/cosh.
+        height -= np.log(np.outer(np.cosh(u - np.log(_USUAL_SCALE)), np.cosh(v)))[..., None]
+        height[..., [0, -1]] -= np.log(2)  # the trapezoid rule in μ
+        live = height.max(axis=0) > height.max() - _NEGLIGIBLE
+        before = np.ptp([scale_range, slope_range], axis=1)
+        scale_range = _narrowed(scale_range, u, live.any(axis=(1, 2)))
+        slope_range = _narrowed(slope_range, v, live.any(axis=(0, 2)))
+        if (np.ptp([scale_range, slope_range], axis=1) > before / 2).all():
+            break
+    return shapes, locations, np.concatenate(softmax(height))
+
+
+def _midpoints(ends: Floats, count: int) -> Floats:
+    return np.asarray(ends[0] + (ends[1] - ends[0]) * (np.arange(count) + 0.5) / count)
+
+
+def _narrowed(ends: Floats, nodes: Floats, live: Bools) -> Floats:
+    """The range from the node before the first live one to the node after the last."""
+    kept = np.flatnonzero(live)
+    return np.concatenate([ends[:1], nodes, ends[1:]])[[kept[0], kept[-1] + 2]]
