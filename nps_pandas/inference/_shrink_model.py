@@ -32,6 +32,9 @@ _LEAST_SCALE, _USUAL_SCALE, _MOST_SCALE = 0.005, 0.2, 1.0
 _SLOPE_SCALE, _MOST_SLOPE = 0.01, 0.6
 _POOLED_DF = 10  # how many answers the pooled dispersion is worth to each segment
 MOST_ANSWERS = 1e8  # a segment with more, or a census, counts as this many
+# More segments than this share the weight of this many in fitting μ, β, τ and ν. The likelihood is
+# rough for tiny segments near ±1, and thousands of them would make us sure of too small a τ.
+_MOST_EVIDENCE = 200
 _SIZE_CLASSES = 24
 _SCALE_NODES, _SLOPE_NODES, _ZOOMS, _NEGLIGIBLE = 14, 21, 4, 8.0
 _LEAST_WEIGHT = 1e-9
@@ -114,6 +117,7 @@ def fit_posterior(counts: Floats, n: Floats, times: Ints) -> Posterior:
     likelihood = Likelihood(counts, times)
     size_class, x = _size_classes(np.log(n), times)
     members = (size_class == np.arange(len(x))[:, None]) * times.astype(np.float64)
+    members *= min(_MOST_EVIDENCE / times.sum(), 1)
     shapes, locations, weights = _hyperposterior(likelihood, members, x)
     factor = np.zeros_like(likelihood.mass)
     for shape, weight in zip(shapes, weights, strict=True):

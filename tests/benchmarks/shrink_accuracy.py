@@ -55,6 +55,7 @@ CASES = {
     "3 of 5 to 100 answers, SD 20": (league(3, (5, 100), sd=0.2), 400, None),
     "8 of 50 answers, SD 10": (league(8, 50), 300, None),
     "30 of 100,000 answers, SD 1": (league(30, 100_000, sd=0.01), 100, None),
+    "3,000 of 3 answers, near 85": (league(3000, 3, 0.85, 0.08), 10, None),
     "3,000 of 5 to 500 answers, SD 12": (league(3000, (5, 500), sd=0.12), 2, 750),
 }
 

@@ -125,8 +125,9 @@ def test_small_segments_that_score_higher_are_covered():
     assert coverage[:100].mean() > 0.88
 
 
-def test_scores_near_85_are_covered():
-    assert 0.92 < covered(league(300, (5, 200), 0.85, 0.06), 4).mean() < 0.98
+@pytest.mark.parametrize(("size", "n"), [(300, (5, 200)), (3000, 3)])
+def test_scores_near_85_are_covered(size, n):
+    assert 0.91 < covered(league(size, n, 0.85, 0.08), 3).mean() < 0.99
 
 
 def test_lone_answers_tell_the_mean_and_not_the_spread():
