@@ -13,6 +13,7 @@ from nps_pandas._errors import (
 from nps_pandas.accessor._pandas import register as _register
 from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.accessor._wrap import wrap
+from nps_pandas.display.report._report import Report
 from nps_pandas.inference._empirical_bayes import EmpiricalBayesNPS
 from nps_pandas.inference._sample_size import sample_size
 from nps_pandas.intervals._anytime import Anytime
@@ -47,6 +48,7 @@ __all__ = [
     "NPSWarning",
     "RatingError",
     "ReadError",
+    "Report",
     "Scale",
     "Score",
     "Wald",

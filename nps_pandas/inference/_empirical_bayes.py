@@ -41,6 +41,26 @@ class EmpiricalBayesNPS(BaseEstimator):  # type: ignore[misc]
     pooled_ : float
         The score of all answers together, which is predicted for an unseen segment.
 
+    See Also
+    --------
+    Bayes : An interval for one sample, with a prior of your own.
+
+    Notes
+    -----
+    This is the model of ``.nps.shrink()``, which also gives ranks. The segments' true scores follow
+    a Student t distribution, whose centre may depend on a segment's size. Its centre, spread and
+    tails are learned from all the segments, and the intervals allow for not knowing them. A segment
+    far from all the others keeps most of its own score.
+
+    References
+    ----------
+    .. [1] Gelman, A., Carlin, J. B., Stern, H. S., Dunson, D. B., Vehtari, A. and Rubin, D. B.
+       (2013). Bayesian Data Analysis, 3rd edition. CRC Press.
+    .. [2] Wedderburn, R. W. M. (1974). Quasi-likelihood functions, generalized linear models, and
+       the Gauss-Newton method. Biometrika, 61(3), 439-447.
+    .. [3] Goldstein, H. and Spiegelhalter, D. J. (1996). League tables and their limitations.
+       Journal of the Royal Statistical Society, Series A, 159(3), 385-443.
+
     Examples
     --------
     >>> stores = ["new"] * 2 + ["high"] * 40 + ["low"] * 40

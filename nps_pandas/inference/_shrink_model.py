@@ -68,7 +68,7 @@ class Likelihood:
         self.mass = np.maximum(np.diff(self.signed_tail) + np.diff(self.above), 0)
 
     def log_marginal(self, prior: Floats, members: Floats) -> Floats:
-        """The log marginal likelihood under each row of `prior`, summed by each row of `members`."""
+        """The log marginal likelihood of each class of `members`, under each row of `prior`."""
         logs = np.log(self.mass @ prior.T)
         # A lone answer tells nothing of how far true scores spread, so it meets only their mean.
         mean = prior @ (EDGES[1:] + EDGES[:-1]) / 2

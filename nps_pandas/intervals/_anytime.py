@@ -115,7 +115,7 @@ class Anytime(IntervalEstimator):
     """An interval that stays valid however often you look, as on a dashboard or in an A/B test.
 
     At the 95% level, the chance that it *ever* leaves out the true score is at most 5%. It pays
-    for that with about 1.5 to 1.85 times the width of an interval for a single look.
+    for that with typically 1.5 to 1.85 times the width of an interval for a single look.
 
     Parameters
     ----------

@@ -44,6 +44,23 @@ class IntervalEstimator(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]
     counts_ : ndarray of shape (3,) or (n_columns, 3)
         Detractors, passives and promoters, without the survey weights.
 
+    See Also
+    --------
+    AdjustedWald : The default interval for a score.
+    IterativeScore : Better for very small samples, and for scores near the ends.
+    nps_pandas.coverage.study : Measures any method's coverage exactly.
+
+    Notes
+    -----
+    With survey weights, a method runs on effective counts: the weighted shares, times the number of
+    equally weighted answers that would give the same variance.
+
+    References
+    ----------
+    .. [1] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
+    .. [2] Kish, L. (1965). Survey Sampling. Wiley.
+
     Examples
     --------
     >>> import numpy as np

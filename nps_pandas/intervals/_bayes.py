@@ -108,6 +108,21 @@ class Bayes(IntervalEstimator):
     confidence_level, units, scale, clip
         As in `IntervalEstimator`.
 
+    See Also
+    --------
+    EmpiricalBayesNPS : Learns the prior from the other segments.
+    IterativeScore : Better for very small samples, and for scores near the ends.
+
+    Notes
+    -----
+    The posterior of the three shares is Dirichlet(counts + prior). The bounds are the quantiles of
+    the promoter share less the detractor share, found by quadrature.
+
+    References
+    ----------
+    .. [1] Gelman, A., Carlin, J. B., Stern, H. S., Dunson, D. B., Vehtari, A. and Rubin, D. B.
+       (2013). Bayesian Data Analysis, 3rd edition. CRC Press.
+
     Examples
     --------
     >>> [round(bound, 1) for bound in Bayes().interval_from_counts([8, 13, 15])]

@@ -126,6 +126,23 @@ class Exact(IntervalEstimator):
 
     Parameters and attributes are those of `IntervalEstimator`.
 
+    See Also
+    --------
+    MidP : Coverage nearest the stated level.
+    Anytime : Valid however often you look.
+
+    Notes
+    -----
+    A score is ruled out only if Tango's statistic is too extreme in every plausible population with
+    that score. A difference built from two such intervals is not exact.
+
+    References
+    ----------
+    .. [1] Berger, R. L. and Boos, D. D. (1994). P values maximized over a confidence set for the
+       nuisance parameter. Journal of the American Statistical Association, 89(427), 1012-1016.
+    .. [2] Tango, T. (1998). Equivalence test and confidence interval for the difference in
+       proportions for the paired-sample design. Statistics in Medicine, 17(8), 891-908.
+
     Examples
     --------
     >>> [round(bound, 1) for bound in Exact().interval_from_counts([8, 13, 15])]

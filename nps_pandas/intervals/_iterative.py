@@ -71,6 +71,24 @@ class IterativeScore(IntervalEstimator):
 
     Parameters and attributes are those of `IntervalEstimator`.
 
+    See Also
+    --------
+    AdjustedWald : The default interval for a score.
+    MidP : Coverage nearest the stated level.
+    Exact : Coverage never below the stated level.
+
+    Notes
+    -----
+    The interval is every score that a z-test does not reject, where the variance is that of the
+    most likely population with that score. It is the default for differences.
+
+    References
+    ----------
+    .. [1] Tango, T. (1998). Equivalence test and confidence interval for the difference in
+       proportions for the paired-sample design. Statistics in Medicine, 17(8), 891-908.
+    .. [2] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
+
     Examples
     --------
     >>> [round(bound, 1) for bound in IterativeScore().interval_from_counts([3, 20, 9])]

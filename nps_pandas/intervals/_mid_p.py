@@ -67,6 +67,24 @@ class MidP(IntervalEstimator):
 
     Parameters and attributes are those of `IntervalEstimator`.
 
+    See Also
+    --------
+    IterativeScore : The same statistic, judged by the normal distribution.
+    Exact : Coverage never below the stated level.
+
+    Notes
+    -----
+    For each candidate score, the p-value is the chance of a more extreme statistic than the
+    sample's, plus half that of an equal one, in the most likely population with that score. No
+    least coverage is guaranteed.
+
+    References
+    ----------
+    .. [1] Lancaster, H. O. (1961). Significance tests in discrete distributions. Journal of the
+       American Statistical Association, 56(294), 223-234.
+    .. [2] Tango, T. (1998). Equivalence test and confidence interval for the difference in
+       proportions for the paired-sample design. Statistics in Medicine, 17(8), 891-908.
+
     Examples
     --------
     >>> [round(bound, 1) for bound in MidP().interval_from_counts([8, 13, 15])]

@@ -21,6 +21,23 @@ class Score(IntervalEstimator):
     confidence_level, units, scale, clip
         As in `IntervalEstimator`.
 
+    See Also
+    --------
+    IterativeScore : Better for very small samples, and for scores near the ends.
+    AdjustedWald : The default interval for a score.
+
+    Notes
+    -----
+    With m = n + z² and v the prior variance, the bounds are NPS·n/m ± z√((σ·n/m + v·z²/m)/m), where
+    σ is the variance of one answer recoded to -1, 0 or 1.
+
+    References
+    ----------
+    .. [1] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
+    .. [2] Wilson, E. B. (1927). Probable inference, the law of succession, and statistical
+       inference. Journal of the American Statistical Association, 22(158), 209-212.
+
     Examples
     --------
     >>> [round(bound, 1) for bound in Score(2 / 3).interval_from_counts([8, 13, 15])]
@@ -63,6 +80,18 @@ class MayJohnson(IntervalEstimator):
     makes the interval √m times too wide.
 
     Parameters and attributes are those of `IntervalEstimator`.
+
+    See Also
+    --------
+    IterativeScore : Better for very small samples, and for scores near the ends.
+    Score : Wilson's interval, in closed form.
+
+    References
+    ----------
+    .. [1] May, W. L. and Johnson, W. D. (1997). Confidence intervals for differences in correlated
+       binary proportions. Statistics in Medicine, 16(18), 2127-2136.
+    .. [2] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
 
     Examples
     --------

@@ -27,6 +27,20 @@ class Wald(IntervalEstimator):
 
     Parameters and attributes are those of `IntervalEstimator`.
 
+    See Also
+    --------
+    AdjustedWald : The default interval for a score.
+    IterativeScore : Better for very small samples, and for scores near the ends.
+
+    Notes
+    -----
+    The bounds are NPS ± z√(σ/n), where σ is the variance of one answer recoded to -1, 0 or 1.
+
+    References
+    ----------
+    .. [1] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
+
     Examples
     --------
     >>> [round(bound, 1) for bound in Wald().interval_from_counts([8, 13, 15])]
@@ -49,6 +63,23 @@ class Goodman(IntervalEstimator):
         The number of comparisons that α is shared among.
     confidence_level, units, scale, clip
         As in `IntervalEstimator`.
+
+    See Also
+    --------
+    Wald : The textbook interval.
+    AdjustedWald : The default interval for a score.
+
+    Notes
+    -----
+    It is meant for several contrasts at once. For the one score it covers too often in large
+    samples, and like Wald's, too seldom in small ones.
+
+    References
+    ----------
+    .. [1] Goodman, L. A. (1964). Simultaneous confidence intervals for contrasts among multinomial
+       populations. The Annals of Mathematical Statistics, 35(2), 716-725.
+    .. [2] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
 
     Examples
     --------
@@ -87,6 +118,24 @@ class AdjustedWald(IntervalEstimator):
         How they are shared among detractors, passives and promoters: 1:2:1, 1:1:1 or 1:0:1.
     confidence_level, units, scale, clip
         As in `IntervalEstimator`.
+
+    See Also
+    --------
+    IterativeScore : Better for very small samples, and for scores near the ends.
+    MidP : Coverage nearest the stated level.
+    Anytime : Valid however often you look.
+
+    Notes
+    -----
+    The added answers draw the interval's centre towards 0. The reported score is still the sample's
+    own, so in a tiny sample it can lie outside the interval.
+
+    References
+    ----------
+    .. [1] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+       Statistician, 70(4), 365-372.
+    .. [2] Agresti, A. and Coull, B. A. (1998). Approximate is better than "exact" for interval
+       estimation of binomial proportions. The American Statistician, 52(2), 119-126.
 
     Examples
     --------
