@@ -33,17 +33,8 @@ def test_headline_sentences_and_table(stores, page, by_hand):
     rows = found.rows("table")
     assert [row[0] for row in rows] == ["Overall", "North", "West", "South", "East"]
     span = "{1:+.1f} to {2:+.1f}".format(*by_hand(6, 24, 90))
-    assert rows[1][1:] == [
-        "+70.0",
-        span,
-        "120",
-        "5%",
-        "20%",
-        "75%",
-        "+60.7",
-        "Higher than the rest",
-    ]
-    assert [row[-1] for row in rows[2:]] == ["", "", "Lower than the rest"]
+    assert rows[1][1:] == ["+70.0", span, "120", "5%", "20%", "75%", "+60.7", "Higher"]
+    assert [row[-1] for row in rows[2:]] == ["", "", "Lower"]
     assert found.section("trend") is None
     assert len(found.section("method").findall("p")) == 2
 

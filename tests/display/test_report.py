@@ -2,6 +2,7 @@
 
 import errno
 import os
+import pickle
 import sys
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 
 import nps_pandas
 from nps_pandas import NPSError, NPSWarning, RatingError
+from tests.display.conftest import Page
 
 pytest.importorskip("jinja2")
 pytest.importorskip("xlsxwriter")
@@ -117,3 +119,41 @@ def test_polars_gives_the_page_that_pandas_does(stores, page, options):
     expected = page(df.nps, "date", by="store", **options)
     found = page(nps_pandas.wrap(polars.from_pandas(df)), "date", by="store", **options)
     assert found.source == expected.source
+
+
+def test_without_a_path_the_report_shows_itself_and_can_be_saved(awkward, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    verbs, title = awkward.groupby("<i>$key$</i>").nps, '"><style>*{color:red}</style>'
+    report = verbs.report(date="date", title=title)
+    assert not os.listdir()
+    assert verbs.report("direct.html", "date", title=title) is None
+    report.save("saved.html")
+    report.save(tmp_path / "saved.xlsx")
+    source = (tmp_path / "direct.html").read_bytes().decode()
+    assert (tmp_path / "saved.html").read_bytes().decode() == report.to_html() == source
+    assert (tmp_path / "saved.xlsx").read_bytes().startswith(b"PK")
+    assert pickle.loads(pickle.dumps(report)).to_html() == source
+    shown = Page(report._repr_html_()).root
+    assert [element.tag for element in shown.iter()] == ["div", "iframe"]
+    assert shown[0].get("srcdoc") == source
+    assert "scores 200.0 points lower than the rest" in repr(report)
+    with pytest.raises(NPSError, match=r"\.html or \.xlsx"):
+        report.save("nps.pdf")
+
+
+def test_what_the_reader_noticed_is_in_the_data_quality(stores, page, book):
+    message = "2 rows are <previews>. They are left out."
+    stores.attrs["quality"] = [{"kind": "tests", "rows": 2, "dropped": True, "message": message}]
+    verbs = stores.groupby("store").nps
+    assert page(verbs).quality()["Test rows in the file"] == f"2 {message}"
+    assert ("Test rows in the file", 2, message) in book(verbs)["Data quality"].values
+
+
+def test_small_is_judged_by_the_effective_size(stores, page):
+    # North's 120 answers are worth (119 + 50)² / (119 + 2500) = 10.9.
+    stores["w"] = 1.0
+    stores.loc[stores.index[stores["store"] == "North"][0], "w"] = 50
+    found = page(stores.groupby("store").nps, column="rating", weights="w")
+    small = found.quality()["Small segments"]
+    assert small == "2 Fewer than 30 effective answers, so read with care: “North” and “West”"
+    assert len(found.section("table").findall(".//td[@class='score few']")) == 2

@@ -36,16 +36,17 @@ def number(decimals: int, signed: bool = False) -> Format:
 
 def score(wording: Wording) -> Format:
     """A score, or a gap between scores, in the call's units."""
-
-    def axis(values: ArrayLike, steps: int) -> ValueAxis:
-        return ValueAxis.for_scores(values, wording.factor, steps)
-
+    axis = partial(_score_axis, wording.factor)
     return Format(wording.score, number(wording.decimals, signed=True).number_format, axis)
 
 
 def date(number_format: str) -> Format:
     """Real dates in a sheet. A column's `labels` can name them on the page."""
     return Format(text_of, number_format)
+
+
+def _score_axis(factor: float, values: ArrayLike, steps: int) -> ValueAxis:
+    return ValueAxis.for_scores(values, factor, steps)
 
 
 def _text(value: Any) -> str:

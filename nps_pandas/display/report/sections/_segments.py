@@ -147,7 +147,8 @@ def _numbers(scores: Scores, overall: "pd.Series[Any]") -> Section:
             Column("Adjusted p-value", table["p_adjusted"], P_VALUE, only="xlsx"),
         ]
     if any(verdicts):
-        columns.append(replace(finding, only="html"))
+        short = [text.partition(":")[0].removesuffix(" than the rest") for text in verdicts]
+        columns.append(replace(finding, labels=short, only="html"))
     block = Table(
         "Segments",
         columns,
