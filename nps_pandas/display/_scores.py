@@ -27,6 +27,7 @@ class Scores:
     keys: list[str]  # what the rows are split by; none for one row of all answers
     dropped: int  # respondents in no segment
     min_n: int | None
+    by_person: bool  # whether each respondent counts once
     weighted: bool
     uneven: bool  # whether parts with their own populations are pooled without weights
     wording: Wording
@@ -53,6 +54,7 @@ class Scores:
             keys,
             respondents - int(overall["n"] + overall["missing"]),
             request.min_n,
+            request.respondent is not None,
             weighted,
             sized and not weighted and len(table) > 1,
             Wording.of(estimator),
@@ -89,10 +91,15 @@ class Scores:
         largest = self.table.sort_values("n", ascending=False, kind="stable").iloc[:most]
         return largest.sort_values("nps", ascending=False, kind="stable")
 
+    @property
+    def threshold(self) -> str:
+        """``min_n`` in words, such as '5 answers'."""
+        return counted(self.min_n or 0, "respondent" if self.by_person else "answer")
+
     def absence(self, row: Any) -> str:
         """Why a row has no score."""
         if row["hidden"]:
-            return f"Hidden: fewer than {counted(self.min_n or 0, 'answer')}"
+            return f"Hidden: fewer than {self.threshold}"
         return "No answers with any weight" if row["n"] else "No answers"
 
     def selection(self, most: int = MOST_DRAWN) -> list[str]:

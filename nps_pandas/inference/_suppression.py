@@ -9,6 +9,7 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from nps_pandas._types import Array, Bools
 from nps_pandas.tally._tally import Tally
@@ -29,21 +30,27 @@ class Decision(NamedTuple):
 
 
 def suppress(cells: Tally, shown: Mapping[str, Totals]) -> dict[str, Decision]:
-    """Hide each row of fewer than ``min_n`` answers, and each split that would give one away."""
-
-    def too_few(n: Array) -> Bools:
-        return np.asarray((n > 0) & (n < (cells.min_n or 0)))
-
-    hidden = {name: too_few(totals.members @ cells.n) for name, totals in shown.items()}
+    """Hide each row of fewer than ``min_n`` people, and each split that would give one away."""
+    hidden = {name: _too_few(cells, totals.members) for name, totals in shown.items()}
     decisions = {}
     for name, (members, parts) in shown.items():
         split_hidden = hidden[name]
         if parts is not None:
             # A total's counts less those of its visible parts are the counts of its hidden parts.
             in_hidden_part = shown[parts].members.T @ hidden[parts].astype(float) > 0
-            split_hidden = split_hidden | too_few(members @ (cells.n * in_hidden_part))
+            split_hidden = split_hidden | _too_few(cells, members.multiply(in_hidden_part))
         decisions[name] = Decision(hidden[name], split_hidden)
     return decisions
+
+
+def _too_few(cells: Tally, members: Any) -> Bools:
+    """Which sums of cells have answers, but from fewer than ``min_n`` people."""
+    people = answers = members @ cells.n
+    if cells.min_n and cells.people is not None:  # one person can be in several cells
+        members = sparse.csr_array(members)
+        members.eliminate_zeros()
+        people = cells.pool(members).headcount
+    return np.asarray((answers > 0) & (people < (cells.min_n or 0)))
 
 
 def may_quote(counts: Array, min_n: int | None) -> Bools:

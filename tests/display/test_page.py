@@ -203,7 +203,8 @@ def test_names_stay_text_and_nothing_is_fetched(awkward, page):
 def test_any_script_and_stray_characters(page):
     names = ["福井駅前", "مرحبا", "Décathlon", "two\nlines", "half \ud800", " ", 1, "1"]
     df = pd.DataFrame({"k": pd.Series(names, dtype=object), "rating": 9})
-    rows = page(df.groupby("k", sort=False).nps).rows("table")
+    with pytest.warns(NPSWarning, match="scored apart"):
+        rows = page(df.groupby("k", sort=False).nps).rows("table")
     expected = [*names[:3], "two lines", "half \ufffd", "(empty text)", "1", "1 (2)"]
     assert [row[0] for row in rows[1:]] == expected
 

@@ -95,7 +95,7 @@ def test_a_missing_library_names_its_extra(
 
 
 def test_a_population_over_time_warns_once(stores, page):
-    with pytest.warns(NPSWarning, match="all periods together") as caught:
+    with pytest.warns(NPSWarning, match="in each period") as caught:
         found = page(stores.nps, "date", population=1000)
     assert len(caught) == 1
     assert found.quality()["Population"] == "1,000"

@@ -43,3 +43,13 @@ def test_a_hidden_period_takes_the_change_from_it_too(stores, page, also_hide):
     january, february, *_ = page(stores.groupby("store").nps, "date", min_n=2).rows("periods")
     assert january[1:4] == ["–", "–", "123"]
     assert (february[1], *february[4:]) == ("+50.8", "–", "")
+
+
+def test_min_n_counts_people_and_not_their_answers(stores, page):
+    # East's 120 answers come from 3 people, who answer in every month.
+    stores["person"] = np.where(stores["store"] == "East", -1 - stores.index % 3, stores.index)
+    found = page(stores.groupby("store").nps, "date", column="rating", respondent="person", min_n=5)
+    assert found.rows("table")[-1][:4] == ["East", "–", "–", "120"]
+    assert found.rows("table")[0][5:8] == ["–"] * 3  # the overall split would give theirs away
+    assert found.quality()["Hidden segments"] == "1 Fewer than 5 respondents: “East”"
+    assert found.section("trend").find(".//svg[@aria-label='East over time']") is None

@@ -84,6 +84,7 @@ def test_an_error_bar_need_not_hold_its_score(book):
     [
         {},
         {"weights": "weight"},
+        {"respondent": "account"},
         {"weights": "weight", "strata": "region", "clusters": "account", "population": "accounts"},
     ],
 )
@@ -93,6 +94,14 @@ def test_every_table_equals_its_verb(book, design):
     verbs = df.groupby("company").nps
     workbook = book(verbs, "date", "quarter", 2, **options)
     ours = ["nps", "lower", "upper"]
+    for name, source in (("Trend", df.nps), ("Trend by segment", verbs)):
+        assert_allclose(
+            table(workbook[name])[[*BOUNDS, "Answers", "Change", "p-value"]],
+            source.trend("date", "quarter", 2, **options)[[*ours, "n", "change", "p_value"]],
+            atol=1e-7,
+        )
+    if "population" in design:  # with a date, each period is its own sample of the population
+        workbook = book(verbs, **options)
     overall = df.nps.interval(**options)[ours].iloc[0]
     assert_allclose([summary(workbook)[name] for name in BOUNDS], overall)
     segments = table(workbook["Segments"]).set_index("company").sort_index()
@@ -102,12 +111,6 @@ def test_every_table_equals_its_verb(book, design):
         verbs.vs_rest(**options)[["difference", "lower", "upper", "p_adjusted"]],
         atol=1e-7,
     )
-    for name, source in (("Trend", df.nps), ("Trend by segment", verbs)):
-        assert_allclose(
-            table(workbook[name])[[*BOUNDS, "Answers", "Change", "p-value"]],
-            source.trend("date", "quarter", 2, **options)[[*ours, "n", "change", "p_value"]],
-            atol=1e-7,
-        )
 
 
 def test_min_n_holds_in_every_part_of_the_file(stores, book, tmp_path):

@@ -63,7 +63,7 @@ def _notes(scores: Scores, trend: Trend, changes: int) -> list[str]:
         first += f" Each change from {trend.earlier} is tested alone, so some marks may be chance."
     notes = scores.footnotes()
     if trend.table["hidden"].any():
-        notes.append(f"Scores from fewer than {counted(scores.min_n or 0, 'answer')} are hidden.")
+        notes.append(f"Scores from fewer than {scores.threshold} are hidden.")
     if trend.undated:
         notes.append(f"Leaves out {counted(trend.undated, 'row')} without a date.")
     return [first, " ".join(notes)]

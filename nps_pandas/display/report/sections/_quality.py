@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from nps_pandas._errors import counted
 from nps_pandas.display._words import joined, named, percent, text_of, whole
 from nps_pandas.display.report._blocks import Fact, Facts, Section
 from nps_pandas.display.report._context import Context
@@ -88,7 +87,7 @@ def _unreadable(values: pd.DataFrame, context: Context) -> Fact:
 
 def _segments(context: Context) -> list[Fact]:
     scores, table = context.scores, context.scores.table
-    too_few = f"Fewer than {counted(scores.min_n or 0, 'answer')}"
+    too_few = f"Fewer than {scores.threshold}"
     found = []
 
     def add(label: str, chosen: "pd.Series[bool]", why: str, always: bool = False) -> None:
