@@ -20,7 +20,7 @@ import pandas as pd
 
 from nps_pandas._errors import NPSError
 from nps_pandas.accessor._options import Options
-from nps_pandas.accessor._pandas import PandasAccessor
+from nps_pandas.accessor._pandas import GroupAccessor
 
 __all__ = ["lower", "nps", "upper"]
 
@@ -40,7 +40,7 @@ def upper(ratings: "pd.Series[Any]", **options: Unpack[Options]) -> float:
     return float(_accessor(ratings, options).interval(**options)["upper"].iloc[0])
 
 
-def _accessor(ratings: Any, options: Mapping[str, Any]) -> PandasAccessor:
+def _accessor(ratings: Any, options: Mapping[str, Any]) -> GroupAccessor:
     for name in ("by", "strata", "clusters", "population", "respondent", "latest"):
         if options.get(name) is not None:
             raise NPSError(
@@ -49,4 +49,4 @@ def _accessor(ratings: Any, options: Mapping[str, Any]) -> PandasAccessor:
             )
     if isinstance(ratings, pd.DataFrame):
         raise TypeError("An aggregator takes one column of ratings. Select it first: gb['q7'].")
-    return PandasAccessor(ratings if isinstance(ratings, pd.Series) else pd.Series(ratings))
+    return GroupAccessor(ratings if isinstance(ratings, pd.Series) else pd.Series(ratings))

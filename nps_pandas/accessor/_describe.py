@@ -44,6 +44,20 @@ class DescribingVerbs(Accessor):
             ``nps, lower, upper, n, detractors, passives, promoters, missing``, and ``n_eff``
             under a sample design. A segment without answers has n = 0 and NaN.
 
+        See Also
+        --------
+        summary : The same, with shares, the margin of error and the standard error.
+        test, difference, vs_rest : Whether a score, or a gap, is real.
+        plot_intervals, report : The same as a picture.
+
+        References
+        ----------
+        .. [1] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+           Statistician, 70(4), 365-372.
+        .. [2] Korn, E. L. and Graubard, B. I. (1998). Confidence intervals for proportions with
+           small expected number of positive counts estimated from survey data. Survey
+           Methodology, 24(2), 193-201.
+
         Examples
         --------
         >>> df = pd.DataFrame({"store": list("aaabb"), "q7": [10, 9, 4, 8, None]})
@@ -72,6 +86,15 @@ class DescribingVerbs(Accessor):
         -------
         float or Series
             A Series for groups or several columns; a DataFrame with ``as_index=False``.
+
+        See Also
+        --------
+        interval : The score with its confidence interval.
+
+        References
+        ----------
+        .. [1] Reichheld, F. F. (2003). The one number you need to grow. Harvard Business Review,
+           81(12), 46-54.
 
         Examples
         --------
@@ -108,9 +131,14 @@ class DescribingVerbs(Accessor):
         -------
         DataFrame
             The columns of `interval`; ``detractor_share, passive_share, promoter_share`` from 0
-            to 1; ``center``, the middle of the interval before clipping; ``margin``, half its
-            width; ``variance``, of one answer recoded to -1, 0 or 1; ``se``, the score's standard
+            to 1; ``center``, the middle of the interval before clipping; ``margin``, the margin
+            of error; ``variance``, of one answer recoded to -1, 0 or 1; ``se``, the score's standard
             error; and under a sample design, ``design_effect``.
+
+        See Also
+        --------
+        interval : The score and its interval alone.
+        plot_distribution : The shares as a picture.
 
         Examples
         --------
@@ -135,6 +163,10 @@ class DescribingVerbs(Accessor):
         -------
         Series or DataFrame
             An ordered categorical of detractor, passive and promoter, aligned with the rows.
+
+        See Also
+        --------
+        diagnose : How each distinct value is read.
 
         Examples
         --------
@@ -167,6 +199,10 @@ class DescribingVerbs(Accessor):
         DataFrame
             ``value``, ``count``, ``rating`` and ``read_as``: detractor, passive, promoter,
             missing or unreadable. Several columns add a first column, ``question``.
+
+        See Also
+        --------
+        categorize : Each row's category.
 
         Examples
         --------

@@ -10,7 +10,7 @@ from nps_pandas._option import declared
 from nps_pandas.accessor._options import Options
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._methods import resolve_method
-from nps_pandas.ratings._find import category_named
+from nps_pandas.ratings._names import category_named
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.tally._request import Request
 

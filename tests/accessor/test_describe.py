@@ -197,7 +197,7 @@ def test_make_survey():
     ("call", "message"),
     [
         (lambda v: v.interval("store"), "give it as by="),
-        (lambda v: v.interval("Q1"), "Did you mean 'q1'"),
+        (lambda v: v.interval("q1x"), "Did you mean 'q1'"),
         (lambda v: v.interval("q1,q2"), r"column=\['q1', 'q2'\]"),
         (lambda v: v.vs_rest("q1", by="store"), "column="),
         (lambda v: v.difference("q1", "a", "b"), "only a, b by position"),

@@ -197,7 +197,7 @@ def test_warnings_are_lines_that_name_flags(run):
     ("flags", "content", "status", "message"),
     [
         ("", "rating\n9\n11\n", 1, "--missing-codes 11.*--scale 1-11.*--errors coerce"),
-        ("", "rating\n9\n8\nOf course\n", 1, "--labels 'Of course=10'"),
+        ("", "rating\n9\n8\nOf course\n", 1, "--labels 'Of course=<rating>'"),
         ("", "9\n8\n", 1, "--no-header.*--header 0"),
         ("", "", 1, "'survey.csv'.*empty"),
         ("--by compny", SURVEY, 1, "compny"),
