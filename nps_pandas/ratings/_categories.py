@@ -18,7 +18,7 @@ from nps_pandas.ratings._scale import MISSING, NAMED_SCALES, UNREADABLE, Scale, 
 from nps_pandas.ratings._text import parse_text
 
 _SAMPLE = 2_000  # rows that are compared; all are, once these disagree
-_GLANCE = 8  # rows that tell whether a column of any name holds categories
+_GLANCE = 10  # leading rows that tell whether a column of any name holds categories
 _MOST_VALUES = 40  # distinct values in a column of ratings or categories
 _NEARLY_ALL = 0.95
 _CODES = ((1, 2, 3), (-1, 0, 1), (-100, 0, 100))
@@ -120,16 +120,20 @@ def _implied_scale(ratings: Floats, stated: Ints, both: Any, differing: int) -> 
 def _candidates(frame: pd.DataFrame, places: Sequence[int], column: Hashable) -> Iterator[int]:
     """The columns that are named as categories, or that begin with category words."""
     names, kinds = list(frame.columns), [dtype.kind for dtype in frame.dtypes]
-    rows = slice(None, None, -(-len(frame) // _GLANCE))
     for place in places:
         if is_named_for_categories(names[place], column):
             found = kinds[place] in "iufOU"
         elif kinds[place] in "OU":
-            found = any(map(_is_category, frame.iloc[:, place].array[rows]))
+            found = any(map(_is_category, _leading(frame, place)))
         else:
             continue
         if found and not is_earlier(names[place]):
             yield place
+
+
+def _leading(frame: pd.DataFrame, place: int) -> Any:
+    column = frame[frame.columns[place]] if frame.columns.is_unique else frame.iloc[:, place]
+    return np.asarray(column.array[:_GLANCE])
 
 
 @lru_cache(maxsize=4096)

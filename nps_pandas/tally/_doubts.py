@@ -83,13 +83,17 @@ def warn_of_spellings(index: pd.Index) -> None:
     for level in levels:
         if level.dtype.kind not in "OU" or len(level) < 2:
             continue
-        names = level.dropna().to_numpy(dtype=object).tolist()
-        if level.dtype == object or not pd.api.types.is_string_dtype(level.dtype):
+        if isinstance(level, pd.CategoricalIndex):
+            level = level.categories.take(level.codes[level.codes >= 0]).rename(level.name)
+        names = np.asarray(level).tolist()
+        try:
+            keys = _spelling_keys(names)
+        except TypeError:  # blanks, or numbers among the text
             names = [name for name in names if isinstance(name, str | int)]
-        keys = _spelling_keys(names)
+            keys = _spelling_keys([*map(str, names)])
         if len(set(keys)) == len(keys):
             continue
-        sets: dict[str, list[object]] = {}
+        sets: dict[bytes, list[object]] = {}
         for key, name in zip(keys, names, strict=False):
             sets.setdefault(key, []).append(name)
         alike = [listing(found, 4) for found in sets.values() if len(found) > 1]
@@ -102,13 +106,14 @@ def warn_of_spellings(index: pd.Index) -> None:
         )
 
 
-def _spelling_keys(names: list[object]) -> list[str]:
+def _spelling_keys(names: list[str]) -> list[bytes]:
     """All the names are folded as one text, which is many times faster than one at a time."""
-    text = "\0".join(map(str, names)) + "\0"
+    text = "\0".join(names) + "\0"
     if text.count("\0") != len(names):
         return []
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("。", ".")
+        text = unicodedata.normalize("NFKC", text).casefold().replace("。", ".")
         for mark in _INVISIBLE:
             text = text.replace(mark, "")
-    return "".join(text.casefold().split()).replace(".\0", "\0").split("\0")[:-1]
+    folded = text.encode(errors="surrogatepass").lower().translate(None, b" \t\r\n\f\v")
+    return folded.replace(b".\0", b"\0").split(b"\0")[:-1]
