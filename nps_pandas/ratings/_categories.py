@@ -39,13 +39,13 @@ def is_named_for_categories(name: Hashable, column: Hashable) -> bool:
 
 def check_against_categories(frame: pd.DataFrame, column: Hashable, reader: Reader) -> bool:
     """Warn if a column of categories disagrees with the ratings. Return whether it did."""
-    others = [place for place, name in enumerate(frame.columns) if name != column]
-    if len(others) != frame.shape[1] - 1 or len(frame) == 0:
+    own = frame.columns.get_loc(column) if column in frame.columns else None
+    if not isinstance(own, int) or len(frame) == 0:
         return False
+    others = [place for place in range(frame.shape[1]) if place != own]
     candidates = list(_candidates(frame, others, column))
     if not candidates:
         return False
-    (own,) = set(range(frame.shape[1])) - set(others)
     rows = slice(None, None, -(-len(frame) // _SAMPLE))
     rated = _read(frame.iloc[rows, own], reader)
     if rated is None or np.isnan(rated.ratings).all():
@@ -105,7 +105,7 @@ def _implied_scale(ratings: Floats, stated: Ints, both: Any, differing: int) -> 
         placed = [category_of(scale, rating) for rating in steps]
         return int(table.sum() - table[np.arange(len(steps)), placed].sum())
 
-    if high - low > _MOST_VALUES:
+    if high - low > _MOST_VALUES or np.count_nonzero(table.sum(axis=0)) < 2:
         return None
     named = {scale: name for name, scale in NAMED_SCALES.items() if scale.high - high in (0, 1)}
     cuts = [Scale(low, high, *pair) for pair in combinations(range(low, high + 1), 2)]

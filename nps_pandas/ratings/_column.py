@@ -114,8 +114,11 @@ def distinct_values(values: "pd.Series[Any]") -> tuple[Ints, list[object]]:
 
 def _factorize(values: "pd.Series[Any]") -> tuple[Ints, list[object]]:
     if values.dtype != object:
-        codes, index = pd.factorize(values)
-        return codes, index.tolist()
+        try:
+            codes, index = pd.factorize(values)
+            return codes, index.tolist()
+        except NotImplementedError:  # Arrow's lists and records
+            values = values.astype(object)
     cells = values.to_numpy()
     try:
         codes, found = pd.factorize(cells)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
+import numpy as np
 import pandas as pd
 
 from nps_pandas._errors import ColumnError, listing, quote, spell, warn
@@ -22,8 +23,6 @@ from nps_pandas.ratings._names import (
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
 from nps_pandas.reading._header import is_import_id
-
-__all__ = ["category_named", "find_column"]
 
 Sampler = Callable[[Sequence[Hashable]], Iterable["pd.Series[Any]"]]
 _MOSTLY, _PARTLY = 0.5, 0.1
@@ -248,4 +247,4 @@ def _are_shares(columns: list["pd.Series[Any]"]) -> bool:
     numbers = [pd.to_numeric(column.astype(str), errors="coerce").to_numpy() for column in columns]
     if len({len(column) for column in numbers}) > 1 or len(numbers[0]) < 2:
         return False
-    return bool((abs(sum(numbers) - 100) <= 1).all())
+    return bool((np.abs(np.sum(numbers, axis=0) - 100) <= 1).all())

@@ -26,6 +26,7 @@ from nps_pandas.tally._source import (
     PandasSource,
     absent_column,
     as_list,
+    named_columns,
     real_name,
     with_real_names,
 )
@@ -52,7 +53,7 @@ class EngineSource:
         self, column: Any, request: Request, taken: Sequence[Any] = ()
     ) -> tuple[list[Hashable], bool]:
         if column is not None:
-            return [*map(self._real_name, as_list(column))], isinstance(column, list | pd.Index)
+            return named_columns(column, self._real_name)
         given = (*request.sources(), *taken, *self.keys)
         used = [self._real_name(name) for name in given if isinstance(name, str)]
         found = find_column(
@@ -181,12 +182,13 @@ class EngineSource:
 
     def _may_hold_ratings(self, name: str) -> bool:
         kind = self.schema[name]
-        return not (kind.is_nested() or kind.is_temporal())
+        nw = self.frame.nw
+        return bool(kind.is_numeric() or kind in (nw.String, nw.Categorical, nw.Enum))
 
     def _sample(self, names: Sequence[Any]) -> Iterator["pd.Series[Any]"]:
         new = [name for name in names if name not in self._samples]
         self._samples |= self.frame.samples([name for name in new if self._may_hold_ratings(name)])
-        # Dates and lists are not fetched. One unreadable value stands for them.
+        # Dates, lists and the like are not fetched. One unreadable value stands for them.
         return (self._samples.get(name, pd.Series([[]])) for name in names)
 
 

@@ -54,6 +54,9 @@ class EngineFrame:
     def zone(self, name: str) -> str | datetime.timezone | None:
         """The time zone that the engine shows a column in, if it holds timestamps that have one."""
         zone: str | None = getattr(self.schema[name], "time_zone", None)
+        if zone and self.frame.implementation.is_spark_like():
+            # narwhals remembers the zone that a session had at first.
+            zone = self.frame.to_native().sparkSession.conf.get("spark.sql.session.timeZone")
         if not (zone and (match := _OFFSET.fullmatch(zone))):
             return "UTC" if zone == "Z" else zone
         offset = datetime.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
@@ -78,7 +81,7 @@ class EngineFrame:
         pending = list(names)
         while pending:
             limit = max(min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(pending)), len(pending))
-            query = self._select(pending)
+            query = self._select(pending, widest=self.nw.Float64)
             if found:
                 filled = ~self.nw.all().is_null()
                 query = query.filter(self.nw.any_horizontal(filled, ignore_nulls=True))
@@ -121,15 +124,20 @@ class EngineFrame:
         """Integers with nulls stay integers, so that long ids do not merge as floats."""
         if column.null_count and str(column.type).startswith(("int", "uint")):
             kind = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
-            return pd.Series(kind.__from_arrow__(column))  # type: ignore[attr-defined]
+            return pd.Series(kind.__from_arrow__(column))  # type: ignore[union-attr, no-any-return]
         values: pd.Series[Any] = column.to_pandas(integer_object_nulls=True)
         zone = self.zone(name)
         if zone is not None and isinstance(values.dtype, pd.DatetimeTZDtype):
-            return values.dt.tz_convert(zone)  # Spark hands its timestamps over in UTC
+            values = values.dt.tz_convert(zone)  # Spark hands its timestamps over in UTC
         return values
 
-    def _select(self, names: Iterable[str]) -> Any:
-        return self.frame.select(**{f"key{k}": self.column(name) for k, name in enumerate(names)})
+    def _select(self, names: Iterable[str], widest: Any = None) -> Any:
+        """`widest` is a type for the 128-bit integers, which Arrow cannot hold."""
+        columns = {}
+        for place, name in enumerate(names):
+            wide = widest and self.schema[name] in (self.nw.Int128, self.nw.UInt128)
+            columns[f"key{place}"] = self.column(name).cast(widest) if wide else self.column(name)
+        return self.frame.select(**columns)
 
     def _as_frame(self, names: Sequence[str], table: Any) -> pd.DataFrame:
         columns = zip(names, table.columns, strict=True)

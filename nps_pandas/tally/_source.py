@@ -45,6 +45,16 @@ def real_name(given: Any, columns: Collection[Hashable], levels: Collection[Hash
     return alike.pop() if len(alike) == 1 else given
 
 
+def named_columns(column: Any, resolve: Callable[[Any], Any]) -> tuple[list[Hashable], bool]:
+    """The columns that `column` names, and whether it is a list of them."""
+    if not all(isinstance(name, Hashable) for name in as_list(column)):
+        raise ColumnError(
+            f"{spell('column')} takes a column's name or a list of names. To score the values of "
+            "a Series, call .nps on that Series."
+        )
+    return [*map(resolve, as_list(column))], isinstance(column, list | pd.Index)
+
+
 def with_real_names(request: Request, resolve: Callable[[Any], Any]) -> Request:
     """`request`, with each column named as the frame names it."""
     changes = {option: resolve(getattr(request, option)) for option in request.column_options}
@@ -103,7 +113,7 @@ class PandasSource:
                 )
             return [self.data.name], False
         if column is not None:
-            return [*map(self._real_name, as_list(column))], isinstance(column, list | pd.Index)
+            return named_columns(column, self._real_name)
         used = self._names_of([*request.sources(), *taken])
         if self._selection is not None:
             several = not isinstance(self._selection, Hashable)
@@ -135,7 +145,7 @@ class PandasSource:
     def _check_rows(self, column: Hashable, request: Request) -> None:
         """Warn of rows that are left out, or that may not each be one respondent."""
         codes = self.groups.codes if self._by_period else None
-        if codes is not None and (undated := np.count_nonzero(codes < 0)):
+        if codes is not None and (undated := int((codes < 0).sum())):
             warn(f"The periods leave out {counted(undated, 'row')} without a date.")
         frame = self.data
         if not isinstance(frame, pd.DataFrame) or request.counts is not None:
@@ -224,7 +234,7 @@ class PandasSource:
             return values
         # At random, since evenly spaced rows can fall in step with the data; and the first few.
         rows = np.random.default_rng(0).integers(len(values), size=_SAMPLE)
-        sample = values.iloc[np.r_[0:3, np.sort(rows)]]
+        sample: pd.Series[Any] = values.iloc[np.r_[0:3, np.sort(rows)]]
         if sample.count() < _SAMPLE // 100 and len(filled := values.dropna()):
             return filled.iloc[:_SAMPLE]
         return sample

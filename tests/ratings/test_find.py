@@ -205,3 +205,16 @@ def test_answer_codes_are_pointed_to():
     assert "lastpage" not in str(error.value)
     labels = {f"AO{rating + 1:02}": rating for rating in range(11)}
     assert pd.DataFrame(frame).nps.score("G1Q2", labels=labels) == 25
+
+
+def test_columns_of_other_types_are_passed_over():
+    arrow = pytest.importorskip("pyarrow")
+    lists = pd.array([[1]] * 30, dtype=pd.ArrowDtype(arrow.list_(arrow.int8())))
+    others = {"nps_type": lists, "day": pd.Period("2025"), "raw": b"9", "limit": np.inf}
+    with pytest.warns(NPSWarning, match="guess"):
+        assert found(others | {"q7": RATINGS}) == "q7"
+
+
+def test_values_are_no_name():
+    with pytest.raises(ColumnError, match="on that Series"):
+        found({"nps": RATINGS}, column=pd.Series(RATINGS))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nps_pandas import NPSWarning
+from nps_pandas import NPSWarning, agg
 
 SEVEN = [1, 2, 3, 4, 5, 5, 6, 6, 7, 7, 7, 7]
 TEN = list(range(11))
@@ -41,6 +41,9 @@ def test_a_low_segment_is_no_other_scale():
     frame = pd.DataFrame({"k": ["low"] * 12 + ["high"], "nps": [*SEVEN, 10]})
     expected = {"high": 100, "low": pytest.approx(-200 / 3)}
     assert frame.nps.score(by="k").to_dict() == expected
+    assert frame.groupby("k")["nps"].agg(agg.nps).to_dict() == expected
+    with pytest.warns(NPSWarning, match="48 answers"):
+        agg.nps(pd.Series(SEVEN * 4))
 
 
 @pytest.mark.parametrize("name", ["nps_group", "Who"])
@@ -82,3 +85,9 @@ def test_a_long_frame_is_counted_in_full_once_it_disagrees():
 )
 def test_categories_that_agree_or_belong_elsewhere_are_quiet(others):
     assert pd.DataFrame({"Q15": TEN} | others).nps.score("Q15") == pytest.approx(-500 / 11)
+
+
+@pytest.mark.parametrize("stated", [words(TEN)[::-1], ["Promoter"] * 11])
+def test_categories_that_follow_no_scale_suggest_none(stated):
+    with pytest.warns(NPSWarning, match="disagrees with 'who'.*column='who'"):
+        pd.DataFrame({"nps": TEN, "who": stated}).nps.score()

@@ -81,3 +81,9 @@ def test_categories_that_disagree(load):
     with pytest.warns(NPSWarning, match="detractor_max=3, promoter_min=6") as caught:
         verbs.score()
     assert sum(warning.category is NPSWarning for warning in caught) == 1
+
+
+def test_columns_of_other_types_are_not_fetched():
+    query = "select 9 as q, '1'::bit as b, 1::hugeint as h, uuid() as u, interval 1 day as i"
+    with duckdb.connect() as connection, pytest.warns(NPSWarning, match="'q' is scored"):
+        assert wrap(connection.sql(query)).score() == 100
