@@ -67,7 +67,7 @@ def _rank_bounds(distribution: Floats, fitted: Floats, times: Ints, alpha: float
     placings = owner[np.argsort(-scores.T)] * size + np.arange(size)
     chance = np.bincount(placings.ravel(), minlength=len(times) * size).reshape(-1, size).cumsum(1)
     chance = chance / chance[:, -1:]
-    return np.array([chance <= alpha / 2, chance < 1 - alpha / 2]).sum(axis=2) + 1.0
+    return np.asarray(np.sum([chance <= alpha / 2, chance < 1 - alpha / 2], axis=2) + 1.0)
 
 
 def _draw(distribution: Floats, fitted: Floats, times: Ints, alpha: float, draws: int) -> Floats:

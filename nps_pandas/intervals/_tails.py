@@ -88,7 +88,8 @@ class Window:
         passed += (width + 1) * np.arange(rows)[:, None]
         lost = np.bincount(passed.ravel(), minlength=rows * (width + 1)).reshape(rows, -1)
         lost = np.where(self.padding, 0, lost[:, :-1]).cumsum(axis=1)
-        return np.minimum(np.maximum((at_most.astype(np.int64) - lost + self.k) >> 1, -1), self.k)
+        promoters = (at_most.astype(np.int64) - lost + self.k) >> 1
+        return np.asarray(np.minimum(np.maximum(promoters, -1), self.k))
 
 
 class LowTail:

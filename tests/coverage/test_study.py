@@ -170,3 +170,9 @@ def test_refuses_bad_options_before_any_work(options, message):
 def test_summary_refuses_a_size_that_was_not_studied(paper):
     with pytest.raises(NPSError, match="no n of 7"):
         paper.summary(n=[5, 7])
+
+
+def test_a_coverage_of_exactly_90_is_not_below_it():
+    """One answer covers these scores only if it is a promoter."""
+    study = coverage.study("AW(3,T)", n=1, distributions=[(0.1, 0, 0.9), (0.11, 0, 0.89)])
+    assert study.summary()[["lowest", "below_90"]].iloc[0].tolist() == pytest.approx([0.89, 0.5])

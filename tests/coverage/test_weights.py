@@ -81,3 +81,15 @@ def test_uniform_weights_and_ones_own():
 def test_refuses_bad_weights(weights, message):
     with pytest.raises(NPSError, match=message):
         coverage.study("wald", n=5, distributions=LATTICE, weights=weights)
+
+
+def test_segments_on_a_line_off_the_origin_have_no_density():
+    with pytest.raises(NPSError, match="one line"):
+        coverage.kernel_weights([(0.2, 0.3, 0.5)], [(10, 60, 30), (20, 40, 40), (30, 20, 50)])
+
+
+def test_only_the_ratios_of_weights_matter():
+    shares = [(0.2, 0.3, 0.5), (0.05, 0.05, 0.9)]
+    table = coverage.study("wald", n=5, distributions=shares, weights=[3e300, 1e300]).table()
+    expected = coverage.probability("wald", shares, 5) @ [0.75, 0.25]
+    assert table["coverage_observed"].item() == pytest.approx(expected)

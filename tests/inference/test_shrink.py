@@ -47,10 +47,10 @@ def brute_force(counts, slopes):
         np.outer((p + s / 2) / phi, np.log1p(theta)) + np.outer((d + s / 2) / phi, np.log1p(-theta))
     )
     x = np.log(n.clip(*np.sort(n)[[1, -2]]))
-    mu = np.linspace(-0.98, 0.98, 50)[:, None, None]
+    mu = (theta if len(slopes) == 1 else np.linspace(-0.98, 0.98, 50))[:, None, None]
     location = (mu + np.outer(slopes, x - x.mean())).clip(-1, 1)  # by mu, slope and segment
     slope_weight = np.diff(cauchy.cdf(np.r_[-0.6, (slopes[1:] + slopes[:-1]) / 2, 0.6], scale=0.01))
-    posterior, edges = 0, np.geomspace(0.02, 1, 13)  # these data rule out a smaller scale
+    posterior, edges = 0, np.geomspace(0.005, 1, 17)
     for df in (3, 30):
         for low, high in pairwise(edges):
             z = (theta - location[..., None]) / np.sqrt(low * high)
@@ -67,12 +67,13 @@ def brute_force(counts, slopes):
     ("counts", "slopes"),
     [
         ([(0, 1, 3), (40, 30, 10), (5, 30, 45)], np.zeros(1)),
+        ([(0, 0, 2), (0, 0, 60), (0, 1, 70)], np.zeros(1)),
         (
             [(0, 1, 4), (1, 1, 6), (4, 4, 12), (45, 9, 6), (20, 50, 30), (30, 30, 60)],
             0.01 * np.sinh(np.linspace(-4.6, 4.6, 25)),
         ),
     ],
-    ids=["three segments, so an uncertain mean", "small ones score higher"],
+    ids=["three segments, so an uncertain mean", "near 100", "small ones score higher"],
 )
 def test_matches_brute_force_integration(counts, slopes):
     theta, posterior = brute_force(counts, slopes)
@@ -100,7 +101,8 @@ def test_rank_interval_among_well_known_rivals(size):
     result = shrink(np.r_[[(40, 0, 60)], rivals])
     row, others = result.iloc[0], result["nps"].iloc[1:]
     expected = [1 + (others > row[end]).sum() for end in ("upper", "lower")]
-    assert row["rank_lower":].tolist() == pytest.approx(expected, abs=1.5)
+    assert row["rank_lower":].tolist() == pytest.approx(expected, abs=1)
+    assert row["rank_upper"] >= expected[1] - (size < 2_000)  # only simulation may fall short
 
 
 def covered(draw, runs):
