@@ -166,7 +166,7 @@ class _Locations:
         size, left = len(self.left) * (_CELLS + 1), self.left.ravel()
         chance = np.bincount(left, (weight * (1 - self.share)).ravel(), size)
         chance += np.bincount(left + 1, (weight * self.share).ravel(), size)
-        return chance.reshape(len(self.left), -1)
+        return np.asarray(chance, dtype=np.float64).reshape(len(self.left), -1)
 
 
 def _hyperposterior(
