@@ -39,7 +39,7 @@ def read_parquet(data: bytes, options: ReadOptions) -> pd.DataFrame:
         table = file.read()
         periods = saved_periods(table.schema)
         kept = [
-            (name, _to_pandas(column, periods.get(name), arrow))
+            (name, to_pandas(column, periods.get(name)))
             for name, column in zip(table.column_names, table.columns, strict=True)
             if not name.startswith(ROW_LABELS)
         ]
@@ -68,12 +68,12 @@ def _check_limits(file: Any, source: Any) -> None:
     for column in range(meta.num_columns):  # a list may hold any number of values
         check_cells(sum(group.column(column).num_values for group in groups), 1)
     check_size(sum(group.total_byte_size for group in groups), "Unpacked, it")
-    for size in accumulate(size for _, size in text_sizes(source)):
+    for size in accumulate(text_sizes(source)):
         check_size(size, "Unpacked, it")
 
 
-def text_sizes(source: Any) -> Iterator[tuple[int, int]]:
-    """The number of values, and their bytes once unpacked, in each batch of each column of text.
+def text_sizes(source: Any) -> Iterator[int]:
+    """The bytes that each batch of each column of text takes once it is unpacked.
 
     The sizes that a file states count a text once, however many rows repeat it.
     """
@@ -83,7 +83,7 @@ def text_sizes(source: Any) -> Iterator[tuple[int, int]]:
     for group, column in product(range(meta.num_row_groups), range(meta.num_columns)):
         chunk = meta.row_group(group).column(column)
         if chunk.physical_type == "FIXED_LEN_BYTE_ARRAY":
-            yield chunk.num_values, chunk.num_values * plain.schema.column(column).length
+            yield chunk.num_values * plain.schema.column(column).length
         elif chunk.physical_type == "BYTE_ARRAY":
             if "DELTA_BYTE_ARRAY" in chunk.encodings:  # each text may repeat the one before
                 file, rows = plain, _FEW_ROWS
@@ -91,10 +91,10 @@ def text_sizes(source: Any) -> Iterator[tuple[int, int]]:
                 file = parquet.ParquetFile(source, metadata=meta, read_dictionary=[column])
                 rows = _MANY_ROWS
             else:
-                yield chunk.num_values, chunk.total_uncompressed_size
+                yield chunk.total_uncompressed_size
                 continue
             for batch in file.reader.iter_batches(rows, [group], column_indices=[column]):
-                yield len(batch), _unpacked_size(batch.column(0))
+                yield _unpacked_size(batch.column(0))
 
 
 def _unpacked_size(array: Any) -> int:
@@ -130,7 +130,9 @@ def saved_periods(schema: Any) -> dict[str, pd.PeriodDtype]:
     return periods
 
 
-def _to_pandas(column: Any, period: pd.PeriodDtype | None, arrow: Any) -> "pd.Series[Any]":
+def to_pandas(column: Any, period: pd.PeriodDtype | None = None) -> "pd.Series[Any]":
+    """An Arrow column, with whole numbers that stay whole beside blanks."""
+    arrow = require("pyarrow", "io", "Reading a Parquet file")
     if period is not None:
         counts = column.cast(arrow.int64()).fill_null(pd.NaT.value).to_numpy()
         return pd.Series(pd.arrays.PeriodArray(counts.copy(), dtype=period))
