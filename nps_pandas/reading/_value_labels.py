@@ -13,8 +13,11 @@ _NUMBERED = re.compile(r"[(\[]?(\d{1,2})\b\D*|\D*\b(\d{1,2})[)\]]?")
 _FILLER = re.compile(r"[\s.…·•_*|~'\"\-–—]+")
 # The words at the ends of a scale, in English, French, German, Spanish, Portuguese, Italian, Dutch,
 # Russian, Japanese and Chinese.
+_LIKELIHOOD = re.compile(
+    r"likely|probab|prov[aá]vel|wahrschein|waarschijn|вероят|可能性|susceptible", re.IGNORECASE
+)
 _OPINION = re.compile(
-    r"likely|probab|prov[aá]vel|wahrschein|waarschijn|вероят|可能|susceptible"
+    rf"{_LIKELIHOOD.pattern}"
     r"|recomm?[ae]nd|empfehl|raccomand|consigl|aanbevel|рекоменд|勧め|薦め|すすめ|推荐|推薦"
     r"|satisf|zufrieden|soddisf|tevreden|満足|definitely|certain|sicher|zeker"
     r"|at all|du tout|keinen fall|en absoluto|überhaupt",
@@ -95,16 +98,18 @@ def _scale_points(
 ) -> dict[float, int]:
     """The point that each code stands for, if the variable is a scale."""
     if (zero := _code_for_zero(labels)) is not None:
-        moved = {code: label for code, label in labels.items() if code != zero} | {0: labels[zero]}
-        points = _numbered_scale(moved) or _anchored_scale({_TOP: "10"} | moved, seen, name)
-        return {code or zero: point for code, point in points.items()}
+        moved = {10.0: "10", **labels, 0.0: labels[zero]}
+        del moved[zero]
+        points = _numbered_scale(moved) or _anchored_scale(moved, seen, name)
+        return points and {code: point for code, point in points.items() if code} | {zero: 0}
     points = _numbered_scale(labels) or _anchored_scale(labels, seen, name)
     if not points:
         return {}
     low, high = min(points, key=points.__getitem__), max(points, key=points.__getitem__)
     bottom, top = labels.get(low, ""), labels.get(high, "")
     backwards = _NEGATION.search(top) and not _NEGATION.search(bottom)
-    if backwards and (_OPINION.search(bottom) or _OPINION.search(top)):
+    # On a shorter scale, a last label such as 'No answer' is no end.
+    if backwards and _OPINION.search(bottom + top if points[high] - points[low] == _TOP else top):
         total = points[low] + points[high]
         warn(
             f"Column {quote(name)} runs from {quote(bottom)} at code {low:g} to {quote(top)} at "
@@ -138,7 +143,7 @@ def _code_for_zero(labels: Mapping[float, str]) -> float | None:
 
 def _is_lowest(label: str) -> bool:
     """Whether a label reads like 'Not at all likely', and unlike 'Not answered'."""
-    return bool(_NEGATION.search(label) and _OPINION.search(label))
+    return bool(_NEGATION.search(label) and _LIKELIHOOD.search(label))
 
 
 def _number_in(label: str) -> int | None:

@@ -1,7 +1,10 @@
 import datetime as dt
 import io
+import subprocess
+import sys
 from decimal import Decimal
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -62,3 +65,65 @@ def test_bad_files(read, monkeypatch):
     monkeypatch.setattr(_source, "MAX_CELLS", 499)
     with pytest.raises(ReadError, match="500 rows"):
         read(data)
+
+
+TEXTS = ["x" * 1000] * 500
+
+
+@pytest.mark.parametrize(
+    ("values", "options"),
+    [
+        (TEXTS, {}),
+        (pa.array(TEXTS).dictionary_encode(), {}),
+        (pa.array(TEXTS, pa.large_string()), {"row_group_size": 50}),
+        (pa.array(TEXTS, pa.binary(1000)), {}),
+        ([[text] for text in TEXTS], {}),
+        ([{"n": 1, "says": text} for text in TEXTS], {}),
+        ([[("says", text)] for text in TEXTS], {}),
+        (TEXTS, {"use_dictionary": False, "column_encoding": {"says": "DELTA_BYTE_ARRAY"}}),
+    ],
+)
+def test_a_text_counts_for_every_row_that_has_it(read, monkeypatch, values, options):
+    if isinstance(values[0], list) and isinstance(values[0][0], tuple):
+        values = pa.array(values, pa.map_(pa.string(), pa.string()))
+    stream = io.BytesIO()
+    pq.write_table(pa.table({"says": values}), stream, **options)
+    monkeypatch.setattr(_source, "MAX_BYTES", 600_000)
+    assert len(read(stream.getvalue())) == 500
+    monkeypatch.setattr(_source, "MAX_BYTES", 400_000)
+    with pytest.raises(ReadError, match="Unpacked, it is larger"):
+        read(stream.getvalue())
+
+
+FRESH_PROCESS = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+from nps_pandas import cli, read_survey, ReadError
+for name in ("periods", "bare"):
+    print(*read_survey(name)["month"])
+try:
+    read_survey("vast")
+except ReadError as error:
+    print(error)
+cli.main(["vast", "--format", "csv"])
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+def test_periods_and_a_vast_dictionary_in_a_fresh_process_with_4_gb(tmp_path, monkeypatch):
+    # Writing Periods teaches Arrow their type, so only another process shows how they are read.
+    table = pa.table(pd.DataFrame({"month": pd.PeriodIndex(["2024-01", None], freq="M")}))
+    pq.write_table(table, tmp_path / "periods")
+    pq.write_table(table.replace_schema_metadata(), tmp_path / "bare")
+    says = pa.DictionaryArray.from_arrays(np.zeros(60_000, "i4"), ["x" * 100_000])
+    vast = pa.table({"recommend": np.full(60_000, 9), "says": says})
+    pq.write_table(vast, tmp_path / "vast", store_schema=False, write_statistics=False)
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        monkeypatch.setenv(name, "1")  # every thread reserves address space
+    done = subprocess.run(
+        [sys.executable, "-c", FRESH_PROCESS], cwd=tmp_path, capture_output=True, text=True
+    )
+    lines = done.stdout.splitlines()
+    assert lines[:2] == ["2024-01 NaT"] * 2, done.stderr
+    assert "Unpacked, it is larger" in lines[2]
+    assert lines[4].startswith("recommend,100.0,")

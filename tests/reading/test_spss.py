@@ -1,4 +1,6 @@
 import datetime as dt
+import re
+import struct
 
 import pandas as pd
 import pyreadstat
@@ -20,7 +22,34 @@ def sav(tmp_path):
     return sav
 
 
+PLAIN = {code: str(code) for code in range(1, 11)}
+LEAST, MOST = "Not at all likely", "Extremely likely"
+BANDS = dict(enumerate(["Detractor"] * 7 + ["Passive"] * 2 + ["Promoter"] * 2))
+
+
+def between(filler, low=0, high=10):
+    return dict.fromkeys(range(low, high), filler) | {low: LEAST, high: MOST}
+
+
 CASES = {
+    "dots between": (between(".."), [0, 5, 9, 10], [0, 5, 9, 10]),
+    "dashes between 1 and 10": (between("-", 1), [1, 5, 10], [1, 5, 10]),
+    "dots of all lengths": (between("") | {n: "." * n for n in range(1, 10)}, [1, 9], [1, 9]),
+    "a word between": (between("no label") | {5: "Neutral"}, [0, 5, 9], [0, 5, 9]),
+    "signs that are names": ({1: "-", 2: "+", 3: "++"}, [1, 3], ["-", "++"]),
+    "bands": (BANDS, [0, 6, 9, 10], ["Detractor", "Detractor", "Promoter", "Promoter"]),
+    "one name twice": ({1: "Mill", 2: "Mill ", 3: "Quay"}, [1, 2, 3], ["Mill #1", "Mill #2", "Quay"]),
+    "and one of them unused": ({1: "Mill", 2: "Mill"}, [1], ["Mill"]),
+    "and on text codes": ({"a": "Mill", "b": "Mill"}, ["b", "a"], ["Mill #b", "Mill #a"]),
+    "0 coded 11": (PLAIN | {11: "0"}, [11, 1, 10], [0, 1, 10]),
+    "0 coded 11, with words": (PLAIN | {10: f"10 {HIGH}", 11: f"0 {LOW}"}, [11, 10], [0, 10]),
+    "0 coded 11, in words": (PLAIN | {10: MOST, 11: LEAST}, [11, 1, 10], [0, 1, 10]),
+    "0 coded 11, only the ends": ({10: MOST, 11: LEAST}, [11, 7, 10], [0, 7, 10]),
+    "0 coded 11, only that": ({11: f"0 - {LEAST}"}, [11, 7, 10], [0, 7, 10]),
+    "0 coded 11, and 0 for none": (PLAIN | {0: "Skipped", 11: "0 No"}, [0, 11], ["Skipped", "0"]),
+    "11 for not sure": (PLAIN | {11: "Nicht sicher"}, [11, 10], [11, 10]),
+    "9 for no answer": ({1: "Very satisfied", 9: "No answer"}, [1, 3, 9], [1, 3, 9]),
+    "11 for no answer": (PLAIN | {11: "Not answered"}, [11, 10], [11, 10]),
     "1-11 labelled 0-10": (SHIFTED, [1, 7, 8, 11], [0, 6, 7, 10]),
     "with worded ends": (SHIFTED | {1: LOW, 11: HIGH}, [1, 7, 11], [0, 6, 10]),
     "with numbered ends": (SHIFTED | {1: f"0 - {LOW}", 11: f"{HIGH} (10)"}, [1, 7, 11], [0, 6, 10]),
@@ -115,3 +144,70 @@ def test_too_many_cells(read, sav, monkeypatch):
     monkeypatch.setattr(_source, "MAX_CELLS", 3)
     with pytest.raises(ReadError, match="2 rows of 2 columns"):
         read(sav({"x": [1, 2], "y": [1, 2]}))
+
+
+@pytest.mark.parametrize(
+    ("least", "most"),
+    [
+        (LEAST, MOST),
+        ("Very unlikely", "Very likely"),
+        ("Definitely wouldn't", "Definitely would"),
+        ("Pas du tout probable", "Très probable"),
+        ("Äußerst unwahrscheinlich", "Äußerst wahrscheinlich"),
+        ("Nada probable", "Muy probable"),
+        ("全く勧めない", "強く勧める"),
+    ],
+)
+@pytest.mark.parametrize("inner", [{}, {n: str(n) for n in range(1, 10)}, between("..")])
+def test_the_words_at_the_ends_give_the_direction(read, sav, least, most, inner):
+    def file(first, last):
+        return sav({"x": [0, 1, 3, 10]}, variable_value_labels={"x": inner | {0: first, 10: last}})
+
+    assert read(file(least, most))["x"].tolist() == [0, 1, 3, 10]
+    with pytest.warns(NPSWarning, match="read in reverse"):
+        assert read(file(most, least))["x"].tolist() == [10, 9, 7, 0]
+
+
+def test_the_advice_on_reversed_ends_at_1_and_11(read, sav):
+    data = sav({"rating": [2, 2, 3, 11]}, variable_value_labels={"rating": {1: MOST, 11: LEAST}})
+    with pytest.warns(NPSWarning) as caught:
+        frame = read(data)
+    scale = re.search(r"scale='(.*)'", str(caught[-1].message))[1]
+    assert frame.nps.score(scale=scale) == 25  # of 9, 9, 8 and 0
+
+
+@pytest.mark.parametrize("packing", [{}, {"compress": True}])
+def test_the_advice_on_a_declared_weight_gives_the_weighted_score(read, sav, packing):
+    columns = {"says": ["x" * 300, "", ""], "rating": [10, 8, 0], "final_weight": [6, 3, 1]}
+    data = bytearray(
+        sav(
+            columns | {"age": [20, 30, 40]},
+            column_labels=["Why?", "Would you recommend us?", None, None],
+            missing_ranges={"rating": [99, {"lo": 20, "hi": 30}]},
+            **packing,
+        )
+    )
+    assert "weights" not in read(bytes(data)).attrs
+    (records,) = struct.unpack_from("<i", data, 68)
+    struct.pack_into("<i", data, 76, records - 1)  # the last variable but one
+    with pytest.warns(NPSWarning, match="declares 'final_weight'") as caught:
+        frame = read(bytes(data))
+    name = re.search(r"weights='(\w+)'", str(caught[0].message))[1]
+    assert frame.attrs["weights"] == name
+    assert frame.nps.score(weights=name) == pytest.approx(50)
+
+
+@pytest.mark.parametrize("style", ["MOYR8", "MOYR6", "QYR8", "WKYR10", "JDATE5", "DATETIME23.2"])
+def test_months_quarters_and_weeks_are_dates(read, cells, sav, style):
+    day = dt.datetime(2024, 4, 1)
+    seconds = (day - dt.datetime(1582, 10, 14)).total_seconds()
+    data = sav({"wave": [seconds, None], "x": [9, 9]}, variable_format={"wave": style})
+    assert cells(read(data))["wave"] == [day, None]
+
+
+def test_the_advice_on_an_encoding_reads_the_text(read, sav):
+    data = sav({"town": ["Genxve"], "x": [9]}).replace(b"Genxve", "Genève".encode("cp1252"))
+    with pytest.raises(ReadError, match="encoding") as caught:
+        read(data)
+    encoding = re.search(r"encoding='(\w+)'", str(caught.value))[1]
+    assert read(data, encoding=encoding)["town"].tolist() == ["Genève"]
