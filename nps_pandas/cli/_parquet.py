@@ -3,7 +3,7 @@
 import glob
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from importlib.util import find_spec
 from itertools import accumulate
 from pathlib import Path
@@ -30,11 +30,13 @@ from nps_pandas.reading._parquet import (
     to_pandas,
 )
 from nps_pandas.reading._respondents import check_respondents, has_tool_columns
+from nps_pandas.reading._source import check_size
 
 Schemas: TypeAlias = dict[Path, Any]  # each file's Arrow schema
 
 # The most that is loaded to look for rows that are not respondents.
 MOST_CELLS, MOST_TEXT_BYTES = 20_000_000, 1 << 28
+_SMALL_FILE, _MOST_EXPANSION = 1 << 24, 1000
 _PURPOSE = "Counting a folder of Parquet files"
 _OFFSET = re.compile(r"([+-])(\d\d):?(\d\d)")
 _FILE = f"{ROW_LABELS}file"  # a column for each row's file, which is dropped with the row labels
@@ -57,6 +59,7 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> NPSAccessor | None:
     parquet = require("pyarrow.parquet", "engines", _PURPOSE)
     try:
         schemas = {file: parquet.read_schema(file) for file in files}
+        _check_expansion(files)
         connection = duckdb.connect(config={"autoinstall_known_extensions": False})
         connection.execute("SET enable_progress_bar = false")
         relation = _read_files(connection, schemas, labelled=folder)
@@ -66,7 +69,7 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> NPSAccessor | None:
         words = [name for name, kind in _types(relation).items() if kind == "VARCHAR"]
         first = relation.select(*map(_name, words)).limit(2).fetchall() if words else []
         empty = not relation.select("1").limit(1).fetchall()
-    except (duckdb.Error, ValueError, OSError) as error:
+    except (duckdb.Error, ValueError, OSError, NotImplementedError) as error:
         if not folder:
             return None  # read_survey says what is wrong with it
         raise ReadError(f"Cannot read the Parquet files in {quote(str(path))}: {error}") from error
@@ -78,14 +81,24 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> NPSAccessor | None:
     names = unique_names([tidy(name) for name in kept])
     renamed = (f"{_name(old)} AS {_name(new)}" for old, new in zip(kept, names, strict=True))
     relation = relation.project(", ".join(renamed))
-    questions = dict(zip(names, saved_questions(schemas[files[0]], kept), strict=False))
+    saved = saved_questions(schemas[files[0]], kept)
+    questions: dict[Hashable, str] = dict(zip(names, saved, strict=False))
     if has_tool_columns([*names, *questions.values()]):
         frame = _check_rows(relation, files, questions, options.drop)
         if frame is not None and options.drop:
             return PandasAccessor(frame)
-    verbs = EngineAccessor(relation, {**questions})
+    verbs = EngineAccessor(relation, questions)
     vars(verbs)["_connection"] = connection  # before DuckDB 2, a relation does not keep it open
     return verbs
+
+
+def _check_expansion(files: list[Path]) -> None:
+    """Refuse a small file of vast text, which DuckDB 1.4 unpacks in full to count it."""
+    for file in files:
+        if (stored := file.stat().st_size) <= _SMALL_FILE:
+            for size in accumulate(text_sizes(file)):
+                if size > _MOST_EXPANSION * stored:
+                    check_size(size, f"Unpacked, {quote(file.name)}")
 
 
 def _read_files(connection: Any, schemas: Schemas, *, labelled: bool) -> Any:
@@ -101,13 +114,13 @@ def _read_files(connection: Any, schemas: Schemas, *, labelled: bool) -> Any:
         groups[mixed, periods].append(_text(glob.escape(str(file.absolute()))))
     queries = []
     for (mixed, periods), listed in groups.items():
-        relation = connection.sql(
-            f"FROM read_parquet([{', '.join(listed)}], union_by_name = true, "
+        source = (
+            f"read_parquet([{', '.join(listed)}], union_by_name = true, "
             f"hive_partitioning = false, filename = {_text(_FILE) if labelled else 'false'})"
         )
         changes = {name: f"{_name(name)}::VARCHAR" for name in mixed}
         changes |= {name: _period_starts(name, dtype) for name, dtype in periods}
-        queries.append(f"({_replace(relation, changes).sql_query()})")
+        queries.append(f"(SELECT {_replacing(changes)} FROM {source})")
     return connection.sql(" UNION ALL BY NAME ".join(queries))
 
 
@@ -139,7 +152,7 @@ def _with_partitions(connection: Any, relation: Any, folder: Path, schemas: Sche
     if not keys:
         return relation
     arrow = require("pyarrow", "engines", _PURPOSE)
-    columns = {_FILE: [str(file.absolute()) for file in values]}
+    columns: dict[str, list[str | None]] = {_FILE: [str(file.absolute()) for file in values]}
     columns |= {key: [found.get(key) for found in values.values()] for key in keys}
     table = arrow.table({key: arrow.array(texts, "string") for key, texts in columns.items()})
     connection.from_arrow(table).create("folders")
@@ -185,10 +198,10 @@ def _zone_name(zone: str) -> str:
 
 
 def _check_rows(
-    relation: Any, files: list[Path], questions: dict[str, str], drop: Collection[str]
+    relation: Any, files: list[Path], questions: dict[Hashable, str], drop: Collection[str]
 ) -> pd.DataFrame | None:
     """Load the rows to look for tests and repeats as `read_survey` does, if they are few enough."""
-    (rows,) = relation.count("*").fetchone()
+    [(rows,)] = relation.count("*").fetchall()
     sizes = accumulate(size for file in files for size in text_sizes(file))
     if rows * len(relation.columns) <= MOST_CELLS and all(n <= MOST_TEXT_BYTES for n in sizes):
         table = require("pyarrow", "engines", _PURPOSE).table(relation)
@@ -200,10 +213,12 @@ def _check_rows(
             f"{spell('drop')} has to load the rows, and the folder is too large for that. Leave "
             "those rows out of the export instead."
         )
-    warn(
-        f"The {rows:,} rows are too large to load, so they are not checked for repeated response "
-        "ids or for previews and tests. Any such rows are counted."
-    )
+    # Many tables have a status, and Qualtrics' own comes with a response id.
+    if has_tool_columns(name for name in relation.columns if name.casefold() != "status"):
+        warn(
+            f"The table is too large to load, so its {rows:,} rows are not checked for repeated "
+            "response ids, previews or tests. Any such rows are counted."
+        )
     return None
 
 
@@ -222,8 +237,12 @@ def _warn_of_differing_columns(folder: Path, schemas: Schemas) -> None:
 
 
 def _replace(relation: Any, changes: dict[str, str]) -> Any:
+    return relation.project(_replacing(changes)) if changes else relation
+
+
+def _replacing(changes: dict[str, str]) -> str:
     listed = ", ".join(f"{sql} AS {_name(name)}" for name, sql in changes.items())
-    return relation.project(f"* REPLACE ({listed})") if changes else relation
+    return f"* REPLACE ({listed})" if changes else "*"
 
 
 def _types(relation: Any) -> dict[str, str]:

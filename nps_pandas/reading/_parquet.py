@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import accumulate, product
+from itertools import accumulate, islice, product
 from typing import Any
 
 import pandas as pd
@@ -14,7 +14,7 @@ from nps_pandas.reading._cells import tidy
 from nps_pandas.reading._columns import are_dates, to_dates
 from nps_pandas.reading._header import is_import_id, unique_names
 from nps_pandas.reading._options import ReadOptions
-from nps_pandas.reading._source import check_cells, check_size, damaged
+from nps_pandas.reading._source import MAX_BYTES, check_cells, check_size, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble, to_frame
 
 _SAMPLE_ROWS = 50
@@ -90,11 +90,25 @@ def text_sizes(source: Any) -> Iterator[int]:
             elif any("DICTIONARY" in encoding for encoding in chunk.encodings):
                 file = parquet.ParquetFile(source, metadata=meta, read_dictionary=[column])
                 rows = _MANY_ROWS
+                # Ids and comments are mostly stored in full, and measuring them would be slow.
+                most = chunk.num_values * _longest_entry(file, group, column)
+                if most <= 2 * chunk.total_uncompressed_size:
+                    yield max(most, chunk.total_uncompressed_size)
+                    continue
             else:
                 yield chunk.total_uncompressed_size
                 continue
             for batch in file.reader.iter_batches(rows, [group], column_indices=[column]):
                 yield _unpacked_size(batch.column(0))
+
+
+def _longest_entry(file: Any, group: int, column: int) -> int:
+    """The longest text in a dictionary, all of which comes with the first row that has a value."""
+    compute = require("pyarrow.compute", "io", "Reading a Parquet file")
+    for batch in islice(file.reader.iter_batches(_FEW_ROWS, [group], column_indices=[column]), 1):
+        if entries := getattr(batch.column(0), "dictionary", None):
+            return int(compute.max(compute.binary_length(entries)).as_py())
+    return MAX_BYTES  # unknown
 
 
 def _unpacked_size(array: Any) -> int:

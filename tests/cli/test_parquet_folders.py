@@ -127,9 +127,7 @@ def test_periods_in_folder_names_and_of_several_frequencies(run):
     assert list(scores(run("t --date wave")[0]).values()) == [-100, 100, 0]
     write("u/wave=648/a.parquet", rating=[0])
     table = pa.table(pd.DataFrame({"wave": months, "rating": [0, 0]}))
-    pq.write_table(
-        table.drop(["wave"]), "u/wave=648/a.parquet"
-    )
+    pq.write_table(table.drop(["wave"]), "u/wave=648/a.parquet")
     assert [day[:10] for day in scores(run("u --date wave")[0])] == ["2024-01-01"]
 
 
@@ -158,3 +156,10 @@ def test_repeats_across_files_and_in_a_folder_too_large_to_load(run, monkeypatch
     assert (table["n"].tolist(), "not checked" in err) == (["3"], True)
     table, err = run("t --drop repeats")
     assert (table, "--drop has to load the rows" in err) == (None, True)
+
+
+@pytest.mark.parametrize("store", ["a[1]", "a*", "é ?", "it's"])
+def test_odd_paths_keep_their_folders_values(run, store):
+    write(f"t [x]/store={store}/a.parquet", rating=[10])
+    write("t [x]/store=a1/a.parquet", rating=[0])
+    assert scores(run("'t [x]/../t [x]/' --by store")[0]) == {store: 100, "a1": -100}

@@ -38,7 +38,11 @@ CASES = {
     "a word between": (between("no label") | {5: "Neutral"}, [0, 5, 9], [0, 5, 9]),
     "signs that are names": ({1: "-", 2: "+", 3: "++"}, [1, 3], ["-", "++"]),
     "bands": (BANDS, [0, 6, 9, 10], ["Detractor", "Detractor", "Promoter", "Promoter"]),
-    "one name twice": ({1: "Mill", 2: "Mill ", 3: "Quay"}, [1, 2, 3], ["Mill #1", "Mill #2", "Quay"]),
+    "one name twice": (
+        {1: "Mill", 2: "Mill ", 3: "Quay"},
+        [1, 2, 3],
+        ["Mill #1", "Mill #2", "Quay"],
+    ),
     "and one of them unused": ({1: "Mill", 2: "Mill"}, [1], ["Mill"]),
     "and on text codes": ({"a": "Mill", "b": "Mill"}, ["b", "a"], ["Mill #b", "Mill #a"]),
     "0 coded 11": (PLAIN | {11: "0"}, [11, 1, 10], [0, 1, 10]),

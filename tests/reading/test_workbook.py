@@ -226,7 +226,9 @@ def test_an_xls_hides_sheets_and_rows_and_has_errors_and_merged_numbers(read, ce
 
 
 def test_the_advice_on_hidden_rows_gives_the_visible_score(read):
-    book = book_of(Answers=[["Spring survey"], [], ["who", "rating"], *zip("abc", [9, 0, 8], strict=True)])
+    book = book_of(
+        Answers=[["Spring survey"], [], ["who", "rating"], *zip("abc", [9, 0, 8], strict=True)]
+    )
     book["Answers"].row_dimensions[2].hidden = book["Answers"].row_dimensions[5].hidden = True
     with pytest.warns(NPSWarning, match="hides 1 row") as caught:
         assert read(saved(book)).nps.score() == 0
