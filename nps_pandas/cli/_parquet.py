@@ -46,6 +46,8 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> NPSAccessor | None:
     """The verbs on `path`; or None, to leave a file to `read_survey`."""
     folder = path.is_dir()
     if folder:
+        above = own_partition(path)
+        path = path.resolve()  # rows are matched to files by path, which DuckDB writes without ..
         files = find_parts(path)
     elif is_parquet(path) and all(map(find_spec, ("duckdb", "narwhals", "pyarrow"))):
         files = [path]
@@ -64,7 +66,7 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> NPSAccessor | None:
         connection.execute("SET enable_progress_bar = false")
         relation = _read_files(connection, schemas, labelled=folder)
         if folder:
-            relation = _with_partitions(connection, relation, path, schemas)
+            relation = _with_partitions(connection, relation, path, above, schemas)
         relation = _in_own_zones(connection, relation, schemas)
         words = [name for name, kind in _types(relation).items() if kind == "VARCHAR"]
         first = relation.select(*map(_name, words)).limit(2).fetchall() if words else []
@@ -139,10 +141,12 @@ def _period_starts(name: str, dtype: pd.PeriodDtype) -> str:
     return f"TIMESTAMP '{first}' + to_microseconds(({count} * {step:.3f})::BIGINT)"
 
 
-def _with_partitions(connection: Any, relation: Any, folder: Path, schemas: Schemas) -> Any:
+def _with_partitions(
+    connection: Any, relation: Any, folder: Path, above: dict[str, str | None], schemas: Schemas
+) -> Any:
     """Add the text in folders' names, as in store=007, for files that have no such column."""
     stored = {name.lower(): name for name in relation.columns}
-    above = {key: text for key, text in own_partition(folder).items() if key.lower() not in stored}
+    above = {key: text for key, text in above.items() if key.lower() not in stored}
     values, keys = {}, dict[str, str]()
     for file, schema in schemas.items():
         found = above | partition_values(file.relative_to(folder).parts[:-1])
@@ -163,7 +167,8 @@ def _with_partitions(connection: Any, relation: Any, folder: Path, schemas: Sche
         selected[key] = f"{value} AS {_name(stored.get(key, name))}"
     relation = connection.sql(
         f"SELECT {', '.join(selected.values())} FROM ({relation.sql_query()}) AS rows "
-        f"LEFT JOIN folders USING ({_name(_FILE)})"
+        f"LEFT JOIN folders USING ({_name(_FILE)}) WHERE CASE WHEN folders.{_name(_FILE)} IS NULL "
+        f"THEN error('No folder is known for ' || rows.{_name(_FILE)}) ELSE true END"
     )
     periods = saved_periods(next(iter(schemas.values()))).items()
     return _replace(relation, {k: _period_starts(k, v) for k, v in periods if k.lower() in keys})
