@@ -54,6 +54,7 @@ KEYS = {name: lambda name=name: {"by": name} for name in FRAME.columns[:9]} | {
 }
 
 
+@pytest.mark.filterwarnings("ignore:The periods leave out")
 @pytest.mark.parametrize("rows", [60, 0])
 @pytest.mark.parametrize("key", KEYS)
 def test_matrix_against_pandas(key, rows):

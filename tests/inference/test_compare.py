@@ -45,6 +45,7 @@ def test_measuringu_difference():
 
 
 @given(COUNTS.filter(lambda x: x[0] != x[2]))
+@pytest.mark.filterwarnings("ignore:.*nobody is a promoter")
 def test_the_score_test_of_zero_is_mcnemars(counts):
     d, _, p = counts
     expected = stats.chi2.sf((p - d) ** 2 / (p + d), 1)
@@ -55,6 +56,7 @@ def test_the_score_test_of_zero_is_mcnemars(counts):
 
 @pytest.mark.parametrize("method", METHODS)
 @given(COUNTS, st.integers(-100, 100), st.sampled_from(["two-sided", "greater", "less"]))
+@pytest.mark.filterwarnings("ignore:.*nobody is a promoter")
 def test_a_p_value_agrees_with_its_interval(method, counts, benchmark, alternative):
     row = segments(a=counts).test(benchmark, alternative, method=method).iloc[0]
     excluded = not row["lower"] <= benchmark <= row["upper"]
