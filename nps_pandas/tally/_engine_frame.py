@@ -124,7 +124,7 @@ class EngineFrame:
         """Integers with nulls stay integers, so that long ids do not merge as floats."""
         if column.null_count and str(column.type).startswith(("int", "uint")):
             kind = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
-            return pd.Series(kind.__from_arrow__(column))  # type: ignore[union-attr, no-any-return]
+            return pd.Series(kind.__from_arrow__(column))  # type: ignore[union-attr]
         values: pd.Series[Any] = column.to_pandas(integer_object_nulls=True)
         zone = self.zone(name)
         if zone is not None and isinstance(values.dtype, pd.DatetimeTZDtype):
