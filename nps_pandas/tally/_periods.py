@@ -55,9 +55,26 @@ def assign_periods(
     if moments.empty:
         return codes, moments
     _check_span(moments, arguments["rule"], freq, segments)
-    sizes = pd.Series(0, index=moments).resample(**arguments).size()
-    period = np.r_[np.repeat(np.arange(len(sizes)), sizes.to_numpy()), -1]
-    return period[codes], pd.DatetimeIndex(sizes.index)
+    # A change of the clocks can skip or repeat midnight, so days are counted on the wall clock.
+    zone, by_day = moments.tz, is_whole_days(freq)
+    if zone is not None and by_day:
+        moments = moments.tz_localize(None)
+    elif zone is not None:
+        arguments["origin"] = _in_zone(moments[:1].tz_localize(None).normalize(), zone)[0]
+    order = np.argsort(moments, kind="stable")
+    sizes = pd.Series(0, index=moments[order]).resample(**arguments).size()
+    period = np.full(len(moments) + 1, -1)
+    period[order] = np.repeat(np.arange(len(sizes)), sizes.to_numpy())
+    starts = pd.DatetimeIndex(sizes.index)
+    return period[codes], _in_zone(starts, zone) if zone is not None and by_day else starts
+
+
+def _in_zone(days: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:
+    """The first moment of each day. The frequency is kept where each has one midnight."""
+    first = days.tz_localize(zone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward")
+    if days.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans:
+        return first
+    return pd.DatetimeIndex(first, freq=days.freq)
 
 
 def rows_in_period(
@@ -128,5 +145,5 @@ def _check_span(moments: pd.DatetimeIndex, offset: Any, freq: Any, segments: int
             f"{spell('freq', freq)} is about {periods:,} periods for "
             f"{counted(segments, 'segment')}. "
             f"The limits are {MOST_PERIODS:,} periods and {MOST_ROWS:,} rows. Remove stray dates, "
-            "or use longer periods."
+            f"or choose longer periods with {spell('freq')}."
         )
