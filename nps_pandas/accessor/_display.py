@@ -13,17 +13,16 @@ from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._extras import require
 from nps_pandas._option import declared
 from nps_pandas.accessor._base import Accessor
+from nps_pandas.accessor._follow import follow, report_timing
 from nps_pandas.accessor._options import (
     ColumnNames,
     Counting,
     Options,
 )
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
-from nps_pandas.accessor._time import Timing, warn_of_trend
+from nps_pandas.accessor._timing import Dating, warn_of_trend
 from nps_pandas.accessor._verb import options_of, verb
-from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._scores import Scores
-from nps_pandas.display._trend import Trend
 from nps_pandas.display.report._compose import compose
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._files import check_path
@@ -34,7 +33,7 @@ from nps_pandas.display.report.sections._hierarchy import HierarchyOptions
 from nps_pandas.display.report.sections._response import ResponseOptions
 from nps_pandas.display.report.sections._themes import ThemeOptions
 from nps_pandas.inference._benchmark import check_benchmark
-from nps_pandas.inference._overview import Overview, Periods
+from nps_pandas.inference._overview import Overview
 from nps_pandas.tally._source import PandasSource
 from nps_pandas.tally._survey import Survey
 
@@ -43,7 +42,7 @@ if TYPE_CHECKING:
 
 
 class ReportOptions(
-    Options, CrosstabOptions, HierarchyOptions, DriverOptions, ThemeOptions, ResponseOptions
+    Options, Dating, CrosstabOptions, HierarchyOptions, DriverOptions, ThemeOptions, ResponseOptions
 ):
     """For a report. The group of each section that has options is one of its bases."""
 
@@ -92,7 +91,7 @@ class DisplayVerbs(Accessor):
         >>> plt.close(ax.figure)
         """
         settings = Settings.of(options)
-        _check_plotting("plot_intervals", ax)
+        check_plotting("plot_intervals", ax)
         if benchmark is not None:
             check_benchmark(benchmark, settings.estimator.units)
         from nps_pandas.display.plots._rows import plot_intervals
@@ -138,65 +137,10 @@ class DisplayVerbs(Accessor):
         >>> plt.close(ax.figure)
         """
         settings = Settings.of(options)
-        _check_plotting("plot_distribution", ax)
+        check_plotting("plot_distribution", ax)
         from nps_pandas.display.plots._rows import plot_distribution
 
         return plot_distribution(self._scores(column, settings), ax)
-
-    @verb
-    def plot_trend(
-        self,
-        date: Any,
-        freq: Any = "month",
-        window: int | None = None,
-        dayfirst: bool | None = None,
-        *,
-        column: ColumnNames | None = None,
-        ax: "Axes | None" = None,
-        **options: Unpack[Options],
-    ) -> "Axes":
-        """Plot `trend`: a line and band for each segment, with its real changes marked.
-
-        Up to three segments share a panel. More get a small panel each, on the same scales; of
-        more than 60, the 60 with the most answers are drawn, and the plot says so.
-
-        Parameters
-        ----------
-        date, freq, window, dayfirst
-            As for `trend`.
-        column : label or list of labels, optional
-            The ratings. A list gives a line for each segment and question.
-        ax : matplotlib Axes, optional
-            Where to draw. By default, a new figure of a size that fits.
-        **options
-
-        Returns
-        -------
-        matplotlib Axes
-            Small panels are its ``child_axes``.
-
-        See Also
-        --------
-        trend : The same numbers as a table.
-        plot_intervals, plot_distribution, report
-
-        Examples
-        --------
-        >>> import matplotlib.pyplot as plt
-        >>> from nps_pandas.datasets import make_survey
-        >>> ax = make_survey().groupby("region").nps.plot_trend("date", "quarter")
-        >>> len(ax.child_axes)
-        4
-        >>> plt.close(ax.figure)
-        """
-        settings, timing = Settings.of(options), Timing.of(date, freq, window, dayfirst)
-        _check_plotting("plot_trend", ax)
-        from nps_pandas.display.plots._trend import plot_trend
-
-        surveys, _ = self._surveys(column, settings, timing.extra)
-        overviews, trends = zip(*(_follow(s, timing, options) for s in surveys), strict=True)
-        warn_of_trend(trends[0].undated)
-        return plot_trend(_scores(surveys, settings, overviews), Trend.of_questions(trends), ax)
 
     @verb
     def report(
@@ -204,7 +148,7 @@ class DisplayVerbs(Accessor):
         path: "str | os.PathLike[str] | None" = None,
         date: Any = None,
         freq: Any = "month",
-        window: int | None = None,
+        window: int | str | None = None,
         dayfirst: bool | None = None,
         *,
         column: ColumnNames | None = None,
@@ -252,10 +196,7 @@ class DisplayVerbs(Accessor):
             renderer(check_path(path)[1])
         if title is not None and not (isinstance(title, str) and title.strip()):
             raise NPSError(f"{spell('title')} takes some text, not {quote(title)}.")
-        if date is None and (window is not None or freq not in (None, "month")):
-            given = spell("freq", freq) if window is None else spell("window", window)
-            raise NPSError(f"{given} shapes the trend, which needs a column in {spell('date')}.")
-        timing = None if date is None else Timing.of(date, freq, window, dayfirst)
+        timing = report_timing(date, freq, window, dayfirst, options)
         (survey, *others), _ = self._surveys(column, settings, *([timing.extra] if timing else []))
         if others:
             raise ColumnError(
@@ -266,9 +207,9 @@ class DisplayVerbs(Accessor):
         if timing is None:
             overview = _overview(survey, settings)
         else:
-            overview, trend = _follow(survey, timing, options)
+            overview, trend = follow(survey, timing, options)
             warn_of_trend(trend.undated)
-        scores = _scores([survey], settings, [overview])
+        scores = scores_of([survey], settings, [overview])
         shared = {name: value for name, value in options.items() if name in declared(Options)}
         shared["column"] = survey.column
         context = Context(
@@ -292,7 +233,7 @@ class DisplayVerbs(Accessor):
 
     def _scores(self, column: Any, settings: Settings) -> Scores:
         surveys, _ = self._surveys(column, settings)
-        return _scores(surveys, settings, [_overview(survey, settings) for survey in surveys])
+        return scores_of(surveys, settings, [_overview(survey, settings) for survey in surveys])
 
     def _run_overall(
         self, shared: Mapping[str, Any], name: str, /, *arguments: Any, **changes: Any
@@ -329,20 +270,7 @@ def _overview(survey: Survey, settings: Settings) -> Overview:
     return Overview.of(survey.tally(pooled=True), settings.estimator)
 
 
-def _follow(survey: Survey, timing: Timing, options: Options) -> tuple[Overview, Trend]:
-    """The segments and their trend, from one pass over the rows."""
-    codes, periods = timing.periods(survey)
-    cells = survey.tally(
-        np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True, waves=True
-    )
-    tester = Settings.of(options, FOR_DIFFERENCES).estimator
-    cut = Periods(len(periods), timing.window, tester)
-    overview = Overview.of(cells, Settings.of(options).estimator, cut)
-    assert overview.over_time is not None
-    return overview, Trend.of(overview.over_time, Calendar.of(periods, timing.freq), timing.window)
-
-
-def _scores(surveys: list[Survey], settings: Settings, overviews: Sequence[Overview]) -> Scores:
+def scores_of(surveys: list[Survey], settings: Settings, overviews: Sequence[Overview]) -> Scores:
     request, parts = settings.request, []
     for survey, overview in zip(surveys, overviews, strict=True):
         everyone = survey.rows_among(np.ones(len(survey.source.data), dtype=bool))
@@ -352,7 +280,7 @@ def _scores(surveys: list[Survey], settings: Settings, overviews: Sequence[Overv
     return Scores.of_questions(parts, [survey.column for survey in surveys])
 
 
-def _check_plotting(name: str, ax: object) -> None:
+def check_plotting(name: str, ax: object) -> None:
     require("matplotlib", "plot", name)
     from nps_pandas.display.plots._canvas import check_axes
 

@@ -1,13 +1,12 @@
 """The verbs that follow scores over time."""
 
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from nps_pandas._checks import check_whole, unit_factor
-from nps_pandas._errors import NPSError, counted, quote, warn
-from nps_pandas._types import Ints
+from nps_pandas._checks import unit_factor
+from nps_pandas._errors import NPSError, quote
 from nps_pandas.accessor._base import Accessor, Part, cross, tabulate
 from nps_pandas.accessor._compare import segments_of
 from nps_pandas.accessor._options import (
@@ -16,36 +15,12 @@ from nps_pandas.accessor._options import (
     Options,
 )
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
+from nps_pandas.accessor._timing import Timing, warn_of_trend
 from nps_pandas.accessor._verb import verb
 from nps_pandas.inference._trend import decomposition_columns, trend_columns
-from nps_pandas.tally._periods import assign_periods, is_whole_days, rows_in_period
+from nps_pandas.tally._periods import rows_in_period
 from nps_pandas.tally._request import Extra
 from nps_pandas.tally._survey import Survey
-
-
-class Timing(NamedTuple):
-    """The arguments of a trend, checked."""
-
-    extra: Extra
-    freq: Any
-    window: int
-    dayfirst: bool | None
-
-    @classmethod
-    def of(cls, date: Any, freq: Any, window: int | None, dayfirst: bool | None) -> "Timing":
-        length = 1 if window is None else check_whole("window", window, 1)
-        return cls(Extra("date", date, is_whole_days(freq)), freq, length, dayfirst)
-
-    def periods(self, survey: Survey) -> tuple[Ints, pd.DatetimeIndex]:
-        """Each row's period, or -1 without a date; and the periods."""
-        dates = survey.source.values("date", self.extra.column)
-        return assign_periods(dates, self.freq, self.dayfirst, survey.groups.size)
-
-
-def warn_of_trend(undated: int) -> None:
-    """Say what a trend leaves out."""
-    if undated:
-        warn(f"The trend leaves out {counted(undated, 'row')} without a date.")
 
 
 class TimeVerbs(Accessor):

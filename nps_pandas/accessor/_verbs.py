@@ -6,6 +6,7 @@ from nps_pandas.accessor._compare import ComparingVerbs
 from nps_pandas.accessor._describe import DescribingVerbs
 from nps_pandas.accessor._display import DisplayVerbs
 from nps_pandas.accessor._drivers import DriverVerbs
+from nps_pandas.accessor._plot_trend import TrendPlotVerbs
 from nps_pandas.accessor._representation import RepresentationVerbs
 from nps_pandas.accessor._tables import TableVerbs
 from nps_pandas.accessor._themes import ThemeVerbs
@@ -20,6 +21,7 @@ class NPSAccessor(
     ThemeVerbs,
     RepresentationVerbs,
     TableVerbs,
+    TrendPlotVerbs,
     DisplayVerbs,
 ):
     """The type of ``df.nps`` and of ``wrap(frame)``, for annotations. Start with `interval`."""

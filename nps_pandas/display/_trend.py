@@ -9,7 +9,7 @@ import pandas as pd
 
 from nps_pandas._types import Ints
 from nps_pandas.display._calendar import Calendar
-from nps_pandas.inference._overview import OverTime
+from nps_pandas.inference._over_time import OverTime
 
 
 @dataclass(frozen=True)
