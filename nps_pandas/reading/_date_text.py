@@ -53,11 +53,13 @@ _LAYOUTS = tuple(
         rf"(?P<year>0000)年 ?(?P<month>00?)月(?: ?(?P<day>00?)日)?{_TIME}",
         rf"{_DAY}(?: de |[-/ ])?{_NAME}(?: de |, |[-/ ])?{_YEAR}{_TIME}",
         rf"{_NAME}[- ]{_DAY}(?:, ?|[- ]){_YEAR}{_TIME}",
-        rf"{_NAME}(?: de |, |[-/ ])(?P<year>0000)",
-        r"(?P<year>0000)[-/](?P<month>00?)",
+        rf"{_NAME}(?: de |, |[-/ ])?(?P<year>0000)",
+        rf"{_NAME}(?: ?['’]|(?P<or_day>[-/ ]?))(?P<year>00)",
+        rf"(?P<year>0000)[-/. ]?{_NAME}",
+        r"(?P<year>0000)(?:[-/]|[- ]?m)(?P<month>00?)",
         r"(?P<month>00?)[-/](?P<year>0000)",
         r"(?P<year>0000)[- ]?q(?P<quarter>0)",
-        r"q(?P<quarter>0)[-/ ](?P<year>0000)",
+        rf"q(?P<quarter>0)(?: ?['’]|[-/. ]){_YEAR}",
     )
 )
 _NUMBER = re.compile(r"\s*[+-]?0+(?:[.,]0*)?\s*")
@@ -79,6 +81,7 @@ class DateParts:
     offset: Ints  # minutes east of UTC
     zoned: Bools
     short_year: Bools
+    year_or_day: Bools  # the text is like Dec 20
 
 
 def split_dates(texts: Sequence[str]) -> DateParts:
@@ -100,6 +103,7 @@ def split_dates(texts: Sequence[str]) -> DateParts:
         offset=np.zeros(size, dtype=np.int32),
         zoned=np.zeros(size, dtype=bool),
         short_year=np.zeros(size, dtype=bool),
+        year_or_day=np.zeros(size, dtype=bool),
     )
     order = np.argsort(codes.astype(np.min_scalar_type(len(shapes))), kind="stable")
     ends = np.cumsum(np.bincount(codes, minlength=len(shapes)))
@@ -169,6 +173,7 @@ def _fill(
         year += np.where(year < _CENTURY_PIVOT, 2000, 1900)
         parts.short_year[rows] = True
     parts.year[rows] = year
+    parts.year_or_day[rows] = match.groupdict().get("or_day") is not None
     if "name" in found:
         parts.month[rows] = _month_of(found["name"])
     elif "quarter" in found:

@@ -1,14 +1,16 @@
 """A column of dates in any form to datetime64, with one order of day and month for all of it."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nps_pandas._errors import DateError, listing, quote, spell
-from nps_pandas._types import Array, Bools, Ints
+from nps_pandas._errors import DateError, listing, quote, spell, warn
+from nps_pandas._types import Array, Bools, Floats, Ints
+from nps_pandas.reading._date_numbers import numbers_to_dates, odd_numbers
 from nps_pandas.reading._date_text import (
     BLANK,
     CERTAIN,
@@ -17,6 +19,7 @@ from nps_pandas.reading._date_text import (
     DateParts,
     split_dates,
 )
+from nps_pandas.reading._zones import zone_of
 
 # 1900 and 9999 are what spreadsheets and databases write for no date.
 _FIRST_YEAR, _LAST_YEAR = 1901, 2199
@@ -36,20 +39,20 @@ def parse_dates(values: "pd.Series[Any]", dayfirst: bool | None = None) -> "pd.S
     Parameters
     ----------
     values : Series
-        Timestamps, periods, dates or text, plain or categorical.
+        Timestamps, periods, dates, text, or numbers such as 202403; plain or categorical.
     dayfirst : bool, optional
         Whether ``08/11/2021`` is in November. Needed only where both orders fit the whole column.
 
     Returns
     -------
     Series
-        NumPy-backed datetime64 on the same index, with NaT for blanks. A time zone is kept, and
-        mixed UTC offsets become UTC.
+        NumPy-backed datetime64 on the same index, with NaT for blanks. A time zone is kept. UTC
+        offsets that change become a zone whose clock changes with them, or failing that UTC.
 
     Raises
     ------
     DateError
-        For unreadable values, plain numbers, an uncertain or mixed order, or implausible years.
+        For unreadable values, an uncertain or mixed order, or implausible years.
 
     Examples
     --------
@@ -71,8 +74,14 @@ def parse_texts(texts: Sequence[str], dayfirst: bool | None, column: Hashable) -
     """Read the texts of one column as dates."""
     parts = split_dates(texts)
     report = _Report(column, texts)
-    if (parts.kind == NUMBER).any():
-        raise _numbers_error(column, report.values(parts.kind == NUMBER))
+    blank, numeric = parts.kind == BLANK, parts.kind == NUMBER
+    if numeric.any():
+        if not (numeric | blank).all():
+            raise _numbers_error(column, report.values(numeric))
+        numbers = np.full(len(texts), np.nan)
+        written = (unicodedata.normalize("NFKC", text) for text in report.values(numeric))
+        numbers[numeric] = [float(text.replace(",", ".")) for text in written]
+        return _read_numbers(numbers, column)
     days, fits = _count_days(parts.year, parts.month, parts.day)
     fits &= parts.kind >= CERTAIN
     year_last = parts.kind == YEAR_LAST
@@ -80,7 +89,6 @@ def parse_texts(texts: Sequence[str], dayfirst: bool | None, column: Hashable) -
     if year_last.any():
         swapped, swap_fits = _count_days(parts.year, parts.day, parts.month)
         swap_fits &= year_last
-    blank = parts.kind == BLANK
     if (bad := ~(fits | swap_fits | blank)).any():
         raise report.error(
             f"has values that cannot be read as dates: {report.show(bad)}. Write them as "
@@ -88,6 +96,7 @@ def parse_texts(texts: Sequence[str], dayfirst: bool | None, column: Hashable) -
         )
     if (bad := ~blank & ((parts.year < _FIRST_YEAR) | (parts.year > _LAST_YEAR))).any():
         raise _range_error(column, report.values(bad))
+    _refuse_days_as_years(parts, report)
     if year_last.any():
         only_day, only_month = swap_fits & ~fits, year_last & fits & ~swap_fits
         either = swap_fits & fits & (days != swapped)
@@ -123,10 +132,16 @@ def _subject(column: Hashable) -> str:
 
 def _numbers_error(column: Hashable, values: Iterable[object]) -> DateError:
     return DateError(
-        f"{_subject(column)} holds plain numbers, not dates: {listing(values, 3)}. They could be "
-        "years, day counts or seconds. Convert them first, as with pd.to_datetime and its unit or "
-        "format, or write them as 2024-03-31."
+        f"{_subject(column)} holds plain numbers that are not all dates of one kind: "
+        f"{listing(values, 3)}. Write the dates as 2024-03-31, 20240331, 202403 or Excel's day "
+        "numbers, and blank any number that stands for no date."
     )
+
+
+def _read_numbers(numbers: Floats, column: Hashable) -> pd.DatetimeIndex:
+    if (dates := numbers_to_dates(numbers, str(column))) is None:
+        raise _numbers_error(column, odd_numbers(numbers))
+    return dates
 
 
 def _range_error(column: Hashable, values: Iterable[object]) -> DateError:
@@ -193,6 +208,19 @@ def _refuse_year_first(parts: DateParts, days: Ints, report: _Report) -> None:
             )
 
 
+def _refuse_days_as_years(parts: DateParts, report: _Report) -> None:
+    """Dec 20 is a month of 2020, unless the column's numbers spread as the days of a month do."""
+    rows = parts.year_or_day
+    numbers, months = np.unique(parts.year[rows] % 100), np.unique(parts.month[rows])
+    if len(numbers) < 2 or numbers[-1] > 31:
+        return
+    if np.ptp(numbers) > 20 or np.diff(numbers).max() > 3 or len(numbers) > max(4, 2 * len(months)):
+        raise report.error(
+            f"has dates whose number may be a day or a year: {report.show(rows)}. Write the year "
+            "in full, as in 2024-03 or 2024-03-31."
+        )
+
+
 def _to_index(clock: Array, blank: Bools, parts: DateParts, report: _Report) -> pd.DatetimeIndex:
     stamps = clock.view("M8[us]")
     stamps[blank] = np.datetime64("NaT", "us")
@@ -203,10 +231,19 @@ def _to_index(clock: Array, blank: Bools, parts: DateParts, report: _Report) -> 
             f"mixes times that have a UTC offset, such as {report.first(parts.zoned)}, with ones "
             f"that have none, such as {report.first(naive)}. Give all of them an offset, or none."
         )
-    offsets = parts.offset[parts.zoned]
-    shared = int(offsets[0]) if (offsets == offsets[0]).all() else 0
     in_utc = pd.DatetimeIndex(stamps - parts.offset.astype("m8[m]")).tz_localize("UTC")
-    return in_utc.tz_convert(dt.timezone(dt.timedelta(minutes=shared)))
+    if (zone := zone_of(in_utc[parts.zoned], parts.offset[parts.zoned])) is not None:
+        return in_utc.tz_convert(zone)
+    moved = parts.zoned & (
+        in_utc.tz_localize(None).to_numpy().astype("M8[D]") != stamps.astype("M8[D]")
+    )
+    if moved.any():
+        warn(
+            f"{_subject(report.column)} has UTC offsets that fit no one time zone, so its times "
+            f"are in UTC. That puts some on another day: {report.show(moved)}. To go by the clock "
+            "as it is written, remove the offsets."
+        )
+    return in_utc
 
 
 def _read_column(values: "pd.Series[Any]", dayfirst: bool | None) -> pd.DatetimeIndex:
@@ -228,7 +265,7 @@ def _read_column(values: "pd.Series[Any]", dayfirst: bool | None) -> pd.Datetime
             _check_years(values, values.dt.year)
         return dates
     if dtype.kind in "iuf" and values.notna().any():
-        raise _numbers_error(values.name, values.dropna().drop_duplicates())
+        return _read_numbers(values.to_numpy(dtype=np.float64, na_value=np.nan), values.name)
     try:
         codes, found = pd.factorize(values)
     except (TypeError, NotImplementedError):  # lists and the like, which no date is

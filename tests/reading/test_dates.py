@@ -1,4 +1,5 @@
 import datetime as dt
+from collections import Counter
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nps_pandas import DateError
+from nps_pandas import DateError, NPSWarning
 from nps_pandas.reading._dates import parse_dates
 
 MARCH_31 = pd.Timestamp(2024, 3, 31)
@@ -39,6 +40,9 @@ def parse(values, dayfirst=None, dtype=None):
         ("2 de enero de 2024", "2024-01-02"),
         ("March 2024", "2024-03-01"),
         ("2024-03", "2024-03-01"),
+        *[(text, "2020-12-01") for text in ("Dec.20", "Dec-20", "dec 20", "DEC20", "Dec '20")],
+        *[(text, "2020-12-01") for text in ("déc.-20", "Dez.2020", "2020-Dec", "2020M12")],
+        ("Q3 '24", "2024-07-01"),
         ("2024Q3", "2024-07-01"),
         ("Q4 2024", "2024-10-01"),
         ("05/05/2024", "2024-05-05"),
@@ -104,7 +108,8 @@ def test_zones():
         "2024-03-31 23:30:00-05:00",
         "2024-03-31 23:45:00-05:00",
     ]
-    mixed = parse(["2024-03-31T23:30:00-0530", "2024-03-31T23:30:00Z"])
+    with pytest.warns(NPSWarning, match="fit no one time zone.*another day: '2024-03-31T23"):
+        mixed = parse(["2024-03-31T23:30:00-0530", "2024-03-31T23:30:00Z"])
     assert mixed.astype(str).tolist() == ["2024-04-01 05:00:00+00:00", "2024-03-31 23:30:00+00:00"]
     paris = [dt.datetime(2024, month, 1, tzinfo=ZoneInfo("Europe/Paris")) for month in (1, 7)]
     for dtype in (None, object, pd.ArrowDtype(pa.timestamp("us", "Europe/Paris"))):
@@ -122,12 +127,21 @@ def test_zones():
         (["2023-02-29"], None, "cannot be read"),
         (["2023-02-01 24:30"], None, "cannot be read"),
         (["2023Q5"], None, "cannot be read"),
-        (["Jan-24"], None, "cannot be read"),
+        (["Mar 04", "Mar 11", "Mar 18"], None, "may be a day or a year"),
+        ([f"Mar-{day}" for day in range(20, 26)], None, "may be a day or a year"),
+        (["20-Dec"], None, "cannot be read"),
         (["2024-03-31\0"], None, "cannot be read"),
         ([True], None, "cannot be read"),
         ([[2024, 3]], None, "cannot be read"),
-        ([45000, 45001], None, "plain numbers.*45000"),
-        (["20240331"], None, "plain numbers"),
+        ([1, 2], None, "plain numbers.*1, 2"),
+        ([202401, 202413], None, "plain numbers.*: 202413"),
+        ([20230229], None, "plain numbers"),
+        ([45306, 0], None, "plain numbers.*: 0"),
+        ([202401, 20240131], None, "plain numbers"),
+        ([2024.03], None, "plain numbers"),
+        ([np.inf], None, "plain numbers"),
+        ([19800], None, "plain numbers"),  # days since 1970, as R counts them
+        (["45306", "2024-03-31"], None, "plain numbers"),
         (["2024-03-31", "9999-12-31"], None, "outside the years.*9999-12-31"),
         ([dt.date(9999, 12, 31)], None, "outside the years"),
         (np.array(["2024-01-01", "9999-12-31"], dtype="M8[s]"), None, "outside the years.*9999"),
@@ -145,3 +159,87 @@ def test_errors_name_the_column_and_the_cause(values, dayfirst, message):
 def test_dayfirst_is_checked():
     with pytest.raises(DateError, match="True or False, not 'no'"):
         parse(["2024-03-31"], "no")
+
+
+@pytest.mark.parametrize(
+    ("number", "expected"),
+    [
+        (2021, "2021-01-01"),
+        (202104, "2021-04-01"),
+        (20210729, "2021-07-29"),
+        (202107291305, "2021-07-29 13:05"),
+        (20210729130559, "2021-07-29 13:05:59"),
+        (39448, "2008-01-01"),  # the example in Excel's help for DATEVALUE
+        (39448.75, "2008-01-01 18:00"),
+        (39448.9999999999, "2008-01-02"),
+        (1_234_567_890, "2009-02-13 23:31:30Z"),
+        (1_234_567_890_500, "2009-02-13 23:31:30.5Z"),
+    ],
+)
+def test_numbers_that_are_dates(number, expected):
+    expected = [pd.Timestamp(expected), pd.NaT]
+    assert parse([number, None]).tolist() == expected
+    assert parse([number, None], dtype="category").tolist() == expected
+    assert parse([str(number).replace(".", ","), "n/a"]).tolist() == expected
+
+
+def test_the_number_of_a_week_is_no_month():
+    with pytest.raises(DateError, match="202403"):
+        parse_dates(pd.Series([202403], name="year_week"))
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        "202312 202312 202401",
+        "Dec.23 Dec.23 Jan.24",
+        "45261.5 45291.9 45292",
+        "20231201 20231231 20240101",
+    ],
+)
+def test_a_column_is_dates_only_when_it_is_named_as_the_date(read, dates):
+    rows = (f"{date},{rating}\n" for date, rating in zip(dates.split(), (10, 3, 9), strict=True))
+    frame = read("when,nps\n" + "".join(rows))
+    assert frame["when"].dtype.kind != "M"
+    trend = frame.nps.trend("when")["nps"]
+    assert trend.to_dict() == {pd.Timestamp("2023-12-01"): 0, pd.Timestamp("2024-01-01"): 100}
+
+
+@pytest.mark.parametrize(
+    "zone",
+    [
+        "America/Los_Angeles",
+        "Europe/London",
+        "Australia/Lord_Howe",
+        "Africa/Cairo",
+        "America/Santiago",
+    ],
+)
+def test_offsets_that_change_keep_the_moment_and_the_clock(read, zone):
+    moments = pd.date_range("2023-01-01", "2024-12-31", freq="1013min", tz="UTC").tz_convert(zone)
+    texts = [moment.isoformat() for moment in moments]
+    frame = read("sent,nps\n" + "".join(f"{text},9\n" for text in texts))
+    assert (frame["sent"] == moments).all()
+    for data in (frame, frame.assign(sent=texts)):
+        counts = data.nps.trend("sent", freq="day")["n"]
+        assert {str(day.date()): n for day, n in counts.items()} == Counter(t[:10] for t in texts)
+
+
+@pytest.mark.parametrize("freq", ["day", "week", "month", "2D", "ME", "h", "6h"])
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("Africa/Cairo", "2024-04-26"),
+        ("America/Asuncion", "2023-10-01"),
+        ("America/Havana", "2023-11-05"),
+    ],
+)
+def test_days_with_no_midnight_or_two(zone, day, freq):
+    noon = pd.Timestamp(f"{day} 12:00", tz=zone)
+    for hours in ([0, 24], [-24, 0], [-24, -11.5, 0, 24]):
+        moments = [noon + pd.Timedelta(hours=hour) for hour in hours]
+        trend = pd.DataFrame({"at": moments, "nps": 9}).nps.trend("at", freq=freq)
+        assert (trend["n"].sum(), str(trend.index.tz)) == (len(hours), zone)
+        if freq == "day":
+            counts = {start.date(): n for start, n in trend["n"].items()}
+            assert counts == Counter(moment.date() for moment in moments)
