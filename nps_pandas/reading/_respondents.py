@@ -1,7 +1,7 @@
 """Previews, tests, spam and repeated responses, known by the columns that survey tools write."""
 
 import re
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ _IDS_BESIDE = {
     "key": ("submissiondate",),
     "id": ("lastpage", "completiontime", "submissiontime"),
 }
+_TEST_COLUMNS = ("status", "responsetype", "distributionchannel")
 _QUALTRICS_COLUMNS = ("distributionchannel", "recordeddate", "durationinseconds", "userlanguage")
 # Qualtrics adds up flags: 1 preview, 2 test, 4 imported, 8 spam, 16 offline, 32 employee survey.
 _STATUS_CODES = frozenset({0, 1, 2, 4, 8, 9, 12, 16, 17, 32, 40, 48, 256})
@@ -43,6 +44,12 @@ _SAMPLE = 200
 def find_suspect_rows(frame: pd.DataFrame) -> list[SuspectRows]:
     """The tests and repeats in any frame. Only names are read unless a tool's column is there."""
     return [*_find_tests(frame), *_find_repeats(frame)]
+
+
+def has_tool_columns(names: Iterable[Hashable]) -> bool:
+    """Whether columns of these names could show tests or repeats."""
+    keys = {_key(name): 0 for name in names}
+    return _id_position(keys) is not None or not keys.keys().isdisjoint(_TEST_COLUMNS)
 
 
 def check_respondents(frame: pd.DataFrame, drop: Collection[str]) -> pd.DataFrame:
@@ -125,12 +132,14 @@ def _is_qualtrics(frame: pd.DataFrame, positions: dict[str, int], status: "pd.Se
     )
 
 
+def _id_position(positions: dict[str, int]) -> int | None:
+    beside = [name for name, others in _IDS_BESIDE.items() if positions.keys() & others]
+    return next((positions[name] for name in (*_RESPONSE_IDS, *beside) if name in positions), None)
+
+
 def _find_repeats(frame: pd.DataFrame) -> list[SuspectRows]:
     """The rows of responses whose ratings conflict, then the spare rows of all other responses."""
-    positions = _positions(frame)
-    beside = [name for name, others in _IDS_BESIDE.items() if positions.keys() & others]
-    position = next((positions[n] for n in (*_RESPONSE_IDS, *beside) if n in positions), None)
-    if position is None:
+    if (position := _id_position(_positions(frame))) is None:
         return []
     ids = frame.iloc[:, position]
     codes, distinct = _factorize(ids)
