@@ -1,136 +1,233 @@
-"""Large, regular text files through pandas' parser. Anything odd is left to the row-wise reader."""
+"""Large text files: the last rows cell by cell, and all the rest through pandas' parser.
+
+The header, the footer and the lengths of rows are judged by the row-wise reader's own functions,
+so both give the same frame, warnings and errors. What cannot be judged here is left to that reader.
+"""
 
 import io
 import mmap
-import re
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nps_pandas._blanks import BLANK_WORDS
 from nps_pandas._errors import ReadError, warn
-from nps_pandas._types import Ints
-from nps_pandas.reading._cells import Body, Row, cell, tidy
-from nps_pandas.reading._columns import are_dates, as_text, convert, encode, narrow, to_dates
-from nps_pandas.reading._dates import parse_dates
-from nps_pandas.reading._footer import DEPTH, is_total_label
-from nps_pandas.reading._header import SAMPLE_ROWS, find_header
-from nps_pandas.reading._numbers import Notation, could_be_numbers, mark_shown
+from nps_pandas._types import Bools, Ints
+from nps_pandas.reading._above import RECENT_ROWS, Earlier
+from nps_pandas.reading._bulk_column import BulkColumn
+from nps_pandas.reading._cells import Body, Row, cell
+from nps_pandas.reading._ends import first_rows, last_rows
+from nps_pandas.reading._footer import TAIL_ROWS, find_footer, may_have_subtotals
+from nps_pandas.reading._header import SAMPLE_ROWS, Header, find_header
+from nps_pandas.reading._numbers import Notation
 from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._records import split_rows
-from nps_pandas.reading._scan import scan
-from nps_pandas.reading._table import assemble, column_names
+from nps_pandas.reading._scan import Findings, measure_lines, scan, with_line_feeds
+from nps_pandas.reading._table import (
+    answer_places,
+    assemble,
+    check_short_rows,
+    check_start,
+    column_names,
+    refuse_long_row,
+)
 
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
-_NOT_ONLY_TEXT = re.compile(r"true|false|[+-]?(?:inf(?:inity)?|nan|[\d.,]+(?:e[+-]?\d+)?)", re.I)
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
+_HEAD_ROWS = SAMPLE_ROWS + 40  # the sample, below titles and the header
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """Where the rows of a file are. Its main part has all the answers but the `tail`."""
+
+    data: bytes | mmap.mmap
+    path: Path | None  # of a file that holds exactly `data`, if pandas can skip its header
+    sep: str
+    header: Header
+    headings: list[Row]
+    width: int  # of the header
+    fields: int  # of most rows, which may end in a separator
+    sample: list[Row]  # the first answers
+    start: int  # the byte at which the main part starts
+    stop: int
+    tail: list[Row]
 
 
 def read_in_bulk(
-    data: bytes | mmap.mmap, head: str, sep: str, options: ReadOptions, path: Path | None = None
+    data: bytes | mmap.mmap, sep: str, options: ReadOptions, path: Path | None = None
 ) -> pd.DataFrame | None:
-    """The frame that the row-wise reader would give, or None if that is in doubt.
-
-    `head` is the start of `data` as text, and `path` a file that holds exactly `data`.
-    """
-    if sep not in ",;\t|":
+    """The frame that the row-wise reader would give, or None if that is in doubt."""
+    if sep not in ",;\t|" or (layout := _find_layout(data, sep, options, path)) is None:
         return None
+    found = scan(data, layout.start, layout.stop, sep)
+    if found.irregular or (lines := _measure(layout, found, options)) is None:
+        return None
+    header, width = layout.header, layout.width
+    notation = Notation(options.decimal, sep=sep, lists=header.import_ids)
+    places, lengths = lines
+    if (columns := _read_columns(layout, found, notation, len(places))) is None:
+        _measure(layout, found, options, suspect=True)
+        return None
+    blank = _blank_rows(columns) if width > 1 else np.zeros(len(places), dtype=bool)
+    if blank.any():
+        places, lengths = places[~blank], lengths[~blank]
+        for column in columns:
+            column.keep(~blank)
+    if any(column.values.notna().any() for column in columns[width:]) or (
+        layout.headings and _has_row(layout, columns, layout.headings[0])
+    ):
+        return None
+
+    check_start(header, layout.sample, options)
+    kept = answer_places(layout.tail, 0, width)
+    tail = [layout.tail[place] for place in kept]
+    tail_places = [header.end + found.lines + place for place in kept]
+    earlier = Earlier(
+        len(places),
+        layout.sample[0],
+        lambda c: columns[c].tidied() if c < width else pd.Series([], dtype=object),
+    )
+    footer = find_footer(earlier, tail, [int(places[0]), *tail_places], width, {})
+    tail, tail_places = tail[: footer.start], tail_places[: footer.start]
+    for row, place in zip(tail, tail_places, strict=True):
+        refuse_long_row(row, place, width, layout.fields, sep)
+    for message in footer.warnings:
+        warn(message)
+    at_end = kept[len(tail) - 1] == len(layout.tail) - 1 and data[-1:] not in (b"\n", b"\r")
+    if min(lengths.min(), *map(len, tail)) < width:
+        lengths = np.append(lengths, [len(row) for row in tail])[int(footer.first) :]
+        places = np.append(places, tail_places)[int(footer.first) :]
+        check_short_rows(lengths, places, header, width, tail[-1] if at_end else None)
+
+    for position, column in enumerate(columns):
+        if not column.can_append(Body(tail).column(position)):
+            raw = _parse(layout, _main_part(layout, found), ".", [position], only=[position])
+            assert raw is not None  # it has been parsed once
+            column.values = raw[position][~blank]
+        column.finish(int(footer.first), Body(tail).column(position))
+    notation = notation.shown_by(column.texts() for column in columns)
+    names = column_names(header, layout.fields)
+    converted = {
+        position: column.convert(names[position], notation, options.dayfirst)
+        for position, column in enumerate(columns[:width])
+        if cell(header.names, position) or column.values.notna().any()
+    }
+    return assemble(converted, names, header.questions)
+
+
+def _find_layout(
+    data: bytes | mmap.mmap, sep: str, options: ReadOptions, path: Path | None
+) -> _Layout | None:
+    rows, ends = first_rows(data, sep, _HEAD_ROWS)
     try:
-        rows, ends = split_rows(head, sep, SAMPLE_ROWS)
         header = find_header(rows, options.header)
     except ReadError:
         return None
-    sample = Body([row for row in rows[header.end :] if any(row)])
-    width = len(rows[header.rows[0]]) if header.rows else len(rows[0])
-    if len(sample.rows) < SAMPLE_ROWS // 4 or {len(row) for row in sample.rows} != {width}:
+    headings = [rows[place] for place in header.rows]
+    width = max(map(len, headings or rows))
+    sample = [rows[place] for place in answer_places(rows, header.end, width)][:RECENT_ROWS]
+    tail, stop = last_rows(data, ends[-1], sep, TAIL_ROWS)
+    if len(sample) < RECENT_ROWS or not tail:
         return None
-    preamble = head[: ends[header.end - 1]] if header.end else ""
-    start = len(preamble.encode())
-    found = scan(data, start, sep)
-    if found.irregular:
+    last = [tail[place] for place in answer_places(tail, 0, width)]
+    if may_have_subtotals(sample, last[-TAIL_ROWS:]):
         return None
+    if not headings and max(map(len, tail)) > width:
+        return None  # without a header, the longest row sets the width
+    fields = max(width, int(np.bincount([len(row) for row in sample]).argmax()))
+    start = ends[header.end - 1] if header.end else 0
+    titles = data[:start].splitlines()
+    path = (
+        path
+        if len(titles) == header.end and all(titles) and data[start - 1 : start] != b"\r"
+        else None
+    )
+    return _Layout(data, path, sep, header, headings, width, fields, sample, start, stop, tail)
 
-    samples = [encode(sample.column(column))[1] for column in range(width)]
-    shown = mark_shown(samples)
-    mark = options.decimal or shown or "."
-    whole = [c for c in range(width) if not found.padded_number and _are_whole(samples[c])]
-    measured = [c for c in range(width) if mark != sep and _are_measures(samples[c], mark)]
-    # Newer pandas reads a path on several threads, and text fastest when it is given no dtype.
-    lines = preamble.splitlines()
-    by_path = path is not None and len(lines) == header.end and all(lines)
-    source: Path | bytes = path if path and by_path else data[start:]
-    skip = header.end if by_path else 0
-    worded = [c for c in range(width) if any(map(_is_word, samples[c]))]
-    rest = [c for c in range(width) if c not in whole + measured + worded]
-    raw = _parse(source, skip, sep, mark, width, rest)
-    if raw is None or found.separators != len(raw) * (width - 1) or _has_odd_rows(raw, sample):
+
+def _measure(
+    layout: _Layout, found: Findings, options: ReadOptions, *, suspect: bool = False
+) -> tuple[Ints, Ints] | None:
+    """The position and the number of fields of each line that is not empty, if none has too many.
+
+    If the separators add up, a row that is too long has a short one to match. pandas refuses it.
+    """
+    fields, first = layout.fields, layout.header.end
+    regular = fields > 1 and found.separators == found.lines * (fields - 1)
+    if regular and not suspect and all(len(row) == fields for row in layout.sample):
+        return np.arange(first, first + found.lines), np.broadcast_to(fields, found.lines)
+    starts, lengths = measure_lines(layout.data, layout.start, layout.stop, layout.sep)
+    lines = np.flatnonzero(lengths)
+    if max(layout.width, np.bincount(lengths[lines]).argmax()) != fields:
         return None
-    checked = {column: _check_numbers(raw[column], column in whole) for column in whole + measured}
-    numbers = {column: values for column, values in checked.items() if values is not None}
-    mixed = [column for column in checked if column not in numbers]
-    mixed += [column for column in worded if pd.api.types.infer_dtype(raw[column]) != "string"]
-    if mixed:
-        raw = _parse(source, skip, sep, mark, width, rest + mixed)
-        # Words far down a column of numbers may be the header again.
-        if raw is None or any((raw[c].str.strip() == cell(header.names, c)).any() for c in mixed):
+    if lengths.max() <= fields:
+        return lines + first, lengths[lines]
+    line = int((lengths > fields).argmax())
+    record = layout.data[starts[line] : starts[line + 1]]
+    if layout.headings and fields == layout.width:
+        (row,), _ = split_rows(record.decode(errors="replace"), layout.sep)
+        if any(row):
+            check_start(layout.header, layout.sample, options)
+            refuse_long_row(row, first + line, layout.width, fields, layout.sep)
+    return None
+
+
+def _read_columns(
+    layout: _Layout, found: Findings, notation: Notation, rows: int
+) -> list[BulkColumn] | None:
+    samples = [Body(layout.sample).column(position) for position in range(layout.fields)]
+    mark = notation.given or notation.shown_by(list(filter(None, s)) for s in samples).shown or "."
+    mark = "." if mark == layout.sep else mark
+    columns = [BulkColumn(sample, mark, found) for sample in samples]
+    # Newer pandas reads a whole path on several threads, so it gets the tail too if that fits.
+    whole_file = (
+        layout.path is not None
+        and not found.bare_returns
+        and all(len(row) in (0, layout.fields) and (any(row) or not row) for row in layout.tail)
+        and all(
+            column.takes([row[position] for row in layout.tail if row])
+            for position, column in enumerate(columns)
+        )
+    )
+    texts = [position for position, column in enumerate(columns) if column.plan == "text"]
+    source = layout.path if layout.path and whole_file else _main_part(layout, found)
+    raw = _parse(layout, source, mark, texts)
+    if raw is None or len(raw) != rows + whole_file * sum(map(bool, layout.tail)):
+        return None
+    refused = [c for c, column in enumerate(columns) if not column.accept(raw[c].iloc[:rows])]
+    if refused:
+        if (raw := _parse(layout, source, mark, refused, only=refused)) is None:
             return None
-    if _has_sums(list(numbers.values())):
-        return None
-
-    names = column_names(header, width)
-    notation = Notation(options.decimal, shown, sep)
-    columns = {}
-    for column in range(width):
-        values = numbers.get(column)
-        if values is None:
-            values = _convert(
-                raw[column],
-                samples[column],
-                names[column],
-                notation,
-                options.dayfirst,
-                found.untidy,
-            )
-        if cell(header.names, column) or values.notna().any():
-            columns[column] = values
-    if _has_blank_row(list(columns.values())):
-        return None
-    if header.doubt:
-        warn(header.doubt)
-    return assemble(columns, names, header.questions)
+        for position in refused:
+            columns[position].values = raw[position].iloc[:rows]
+    return columns
 
 
-def _are_whole(texts: list[str]) -> bool:
-    return bool(texts) and all(map(_WHOLE.fullmatch, texts))
-
-
-def _are_measures(texts: list[str], mark: str) -> bool:
-    """Whether these are numbers that can be neither names, like 1.10, nor thousands, like 1.250."""
-    number = re.compile(rf"-?(?:0|[1-9][0-9]{{0,14}})(?:[{mark}][0-9]+)?(?:[eE][+-][0-9]+)?")
-    certain = re.compile(rf"-?(?:0[{mark}][0-9]{{3}}|[0-9]+[{mark}][0-9]{{4,}})")
-    return all(map(number.fullmatch, texts)) and any(map(certain.fullmatch, texts))
-
-
-def _is_word(text: str) -> bool:
-    """Whether pandas can only read this as text."""
-    return not _NOT_ONLY_TEXT.fullmatch(text)
+def _main_part(layout: _Layout, found: Findings) -> bytes:
+    if found.bare_returns:
+        return with_line_feeds(layout.data, layout.start, layout.stop, layout.sep)
+    return layout.data[layout.start : layout.stop]
 
 
 def _parse(
-    source: Path | bytes, skip: int, sep: str, mark: str, width: int, texts: list[int]
+    layout: _Layout,
+    source: Path | bytes,
+    mark: str,
+    texts: list[int],
+    only: list[int] | None = None,
 ) -> pd.DataFrame | None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             raw = pd.read_csv(
                 source if isinstance(source, Path) else io.BytesIO(source),
-                sep=sep,
-                decimal="." if mark == sep else mark,
+                sep=layout.sep,
+                decimal=mark,
                 header=None,
-                skiprows=skip,
+                names=range(layout.fields),
+                usecols=only,
+                skiprows=layout.header.end if isinstance(source, Path) else 0,
                 compression=None,
                 dtype=dict.fromkeys(texts, str) or None,
                 keep_default_na=False,
@@ -138,101 +235,20 @@ def _parse(
             )
     except (ValueError, OverflowError):
         return None
-    return raw if raw.shape[1] == width else None
+    return raw if isinstance(raw.index, pd.RangeIndex) else None
 
 
-def _check_numbers(values: "pd.Series[Any]", whole: bool) -> "pd.Series[Any] | None":
-    if values.dtype not in (np.int64, np.float64):
-        return None
-    numbers = values.to_numpy()
-    if not -1e15 < np.fmin.reduce(numbers) <= np.fmax.reduce(numbers) < 1e15:
-        return None
-    if not whole or values.dtype == np.int64:
-        return values
-    # Floats with no blank among them: something like 12E3 has been read as a number.
-    narrowed = narrow(numbers)
-    return narrowed if isinstance(narrowed.dtype, pd.Int64Dtype) else None
-
-
-def _has_odd_rows(raw: pd.DataFrame, sample: Body) -> bool:
-    """Whether the rows at either end may be totals or notes."""
-    last: list[Row] = [
-        ["" if pd.isna(value) else tidy(str(value)) for value in row]
-        for row in raw.iloc[-DEPTH:].to_numpy(dtype=object).tolist()
-    ]
-    labelled = any(is_total_label(text) for row in (sample.rows[0], *last) for text in row)
-    return (
-        labelled or bool(sample.gaps(last[-1])) or sum(map(bool, last[-1])) < min(2, raw.shape[1])
-    )
-
-
-def _has_sums(columns: list["pd.Series[Any]"]) -> bool:
-    """Whether the first or the last row may add up the others in several columns."""
-    ends = [
-        end
-        for values in (columns if len(columns) > 2 else [])
-        for end in (0, -1)
-        if values.iloc[[end]].sum() >= values.iloc[1:DEPTH].sum() > 0
-        and np.isclose(2 * values.iloc[[end]].sum(), values.sum(), rtol=1e-3)
-    ]
-    return len(ends) > 2
-
-
-def _has_blank_row(columns: list["pd.Series[Any]"]) -> bool:
-    if any(isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" for values in columns):
-        return False
-    blank = np.ones(len(columns[0]), dtype=bool)
-    for values in columns:
-        blank &= values.isna().to_numpy()
+def _blank_rows(columns: list[BulkColumn]) -> Bools:
+    blank = np.ones(len(columns[0].values), dtype=bool)
+    for column in sorted(columns, key=lambda column: not column.numeric):
+        blank &= column.tidied().isna().to_numpy()
         if not blank.any():
-            return False
-    return len(columns) > 1 or bool(blank[-1])
+            break
+    return blank
 
 
-def _convert(
-    values: "pd.Series[Any]",
-    sample: list[str],
-    name: str,
-    notation: Notation,
-    dayfirst: bool | None,
-    untidy: bool,
-) -> "pd.Series[Any]":
-    dated = are_dates(sample)
-    if dated and (dates := _read_iso(values, sample)) is not None:
-        return dates
-    if dated and 2 * len(sample) > SAMPLE_ROWS:
-        # Nearly every timestamp is distinct, so finding the distinct ones would save nothing.
-        stamps = to_dates(values.to_numpy(dtype=object, na_value="").tolist(), name, dayfirst)
-        if stamps is not None:
-            return pd.Series(stamps)
-        dated = False
-    settled = not (dated or could_be_numbers(sample)) and any(
-        text.casefold() not in {*BLANK_WORDS, "true", "false"} for text in sample
-    )
-    if settled and not untidy:
-        return values
-    if settled:
-        distinct = values.unique().tolist()
-        if all(tidy(text) == text for text in distinct if isinstance(text, str)):
-            return values
-    codes, texts = _encode(values, untidy)
-    return as_text(codes, texts) if settled else convert(codes, texts, name, notation, dayfirst)
-
-
-def _encode(values: "pd.Series[Any]", untidy: bool) -> tuple[Ints, list[str]]:
-    codes, distinct = pd.factorize(values)
-    if not untidy:
-        return codes, distinct.tolist()
-    merged, texts = encode([tidy(text) for text in distinct.tolist()])
-    return np.append(merged, -1)[codes], texts
-
-
-def _read_iso(values: "pd.Series[Any]", sample: list[str]) -> "pd.Series[Any] | None":
-    """ISO dates straight from Arrow's buffer, where pandas keeps its text in one."""
-    if getattr(values.dtype, "storage", None) != "pyarrow" or not all(map(_ISO.fullmatch, sample)):
-        return None
-    try:
-        stamps = values.array.__arrow_array__().cast("timestamp[us]")
-        return parse_dates(pd.Series(stamps.to_numpy(), copy=False))
-    except ValueError:
-        return None
+def _has_row(layout: _Layout, columns: list[BulkColumn], row: Row) -> bool:
+    """Whether `row` may be among the answers, as the header is where exports were joined."""
+    named = [(column, text) for column, text in zip(columns, row, strict=False) if text]
+    named.sort(key=lambda pair: (not pair[0].numeric, len(set(pair[0].sample))))
+    return row in layout.tail or all(column.may_have(text) for column, text in named)

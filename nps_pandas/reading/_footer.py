@@ -1,17 +1,19 @@
 """Totals and notes around the answers. A company may be called Total, so a word is not enough."""
 
-import functools
 import math
 import re
-from collections.abc import Sequence
 from itertools import chain
+from typing import NamedTuple
 
-from nps_pandas._errors import listing, warn
+import numpy as np
+
+from nps_pandas._errors import listing
+from nps_pandas.reading._above import RECENT_ROWS, Above, Earlier
 from nps_pandas.reading._cells import Body, Row, cell, filled, is_value, kind_of
 from nps_pandas.reading._numbers import loose_number
 
-DEPTH = 12  # a footer has no more rows than this
-_SAMPLE_ROWS = 200
+_DEPTH = 12  # a footer has no more rows than this
+TAIL_ROWS = RECENT_ROWS + _DEPTH + 1  # the last rows, which `find_footer` needs cell by cell
 _WORDS = (
     r"(?:grand |sub-?|overall )?tota(?:ls?|le|les|ux|al)|sum|summe|somme|suma|soma|overall"
     r"|gesamt(?:summe|ergebnis)?|insgesamt|average|avg|mean|median|count|nps|net promoter score"
@@ -28,45 +30,93 @@ _SUBTOTAL = re.compile(r"(?:(.+) (?:total|average|count|ergebnis)|sub-?total)", 
 _NOTE = re.compile(r"[#*©`(].*|.*:.*|\S+\s+\S+\s+\S.*", re.DOTALL)
 
 
-def is_total_label(text: str) -> bool:
-    """Whether a cell is a word that totals go by."""
+class Footer(NamedTuple):
+    """What to leave out of a table, and what to tell the user."""
+
+    first: bool  # whether its first row holds totals
+    start: int  # the position of the footer among its last rows
+    warnings: list[str]
+
+
+def find_footer(
+    earlier: Earlier, rows: list[Row], places: list[int], width: int, others: dict[int, Row]
+) -> Footer:
+    """Judge the last `rows` of a table, and its first row.
+
+    `places` has the position in the file of the first row, then of each of `rows`. `others` has
+    rows that are already left out, by position, to be named in the same warning.
+    """
+    first_place, *places = places
+    taken = np.searchsorted(sorted(others), places)
+    start = _footer_start(earlier, rows, (places - taken).tolist(), width)
+    dropped = others | dict(zip(places[start:], rows[start:], strict=True))
+    answers, above = Above(earlier, rows[:start]), Above(earlier, rows[: start - 1])
+    first = len(answers) > 2 and _adds_up(
+        earlier.first, answers.without_first(), _sums_needed(earlier.first)
+    )
+    if first:
+        dropped[first_place], above = earlier.first, above.without_first()
+    warnings = []
+    if dropped:
+        shown = "; ".join(_show(dropped[place], place) for place in sorted(dropped)[:_DEPTH])
+        more = f" and {len(dropped) - _DEPTH:,} more" if len(dropped) > _DEPTH else ""
+        warnings.append(f"Left out as totals or notes, not answers: {shown}{more}.")
+    if len(above) and _may_be_total(rows[start - 1], above):
+        warnings.append(
+            f"The last row is kept as an answer: {_show(rows[start - 1], places[start - 1])}. If "
+            "it holds totals, delete it from the file."
+        )
+    return Footer(first, start, warnings)
+
+
+def may_have_subtotals(first: list[Row], last: list[Row]) -> bool:
+    """Whether a table ends in a grand total, and has a subtotal among its first or last rows."""
+    return any(_is_total_label(text) for row in last[-_DEPTH:] for text in row) and bool(
+        _subtotal_runs(first) or _subtotal_runs(last)
+    )
+
+
+def find_subtotals(rows: list[Row]) -> set[int]:
+    """Rows such as ``North Total`` below the rows of ``North``, if one of them adds up."""
+    if not may_have_subtotals(rows[:RECENT_ROWS], rows[-TAIL_ROWS:]):
+        return set()
+    runs = _subtotal_runs(rows)
+    confirmed = any(
+        _adds_up(rows[index], Above(Earlier.of(run, 0), run), averages=True)
+        for index, run in runs.items()
+    )
+    return set(runs) if confirmed else set()
+
+
+def _subtotal_runs(rows: list[Row]) -> dict[int, list[Row]]:
+    """For each row that is labelled as a subtotal, the rows that it would add up."""
+    matches = filter(None, map(_SUBTOTAL.fullmatch, set(chain.from_iterable(rows))))
+    labels = {match[0]: match[1] or "" for match in matches}
+    runs: dict[int, list[Row]] = {}
+    start = 0
+    for index, row in enumerate(rows):
+        for label in labels.keys() & row:
+            column, group = row.index(label), labels[label]
+            if index > start and group in ("", cell(rows[index - 1], column)):
+                run = [other for other in rows[start:index] if group in ("", cell(other, column))]
+                runs[index], start = run, index + 1
+    return runs
+
+
+def _is_total_label(text: str) -> bool:
     return bool(_LABEL.fullmatch(text) or _EVERYONE.fullmatch(text))
 
 
-def drop_footer(rows: list[Row], places: list[int], width: int) -> None:
-    """Remove totals and notes from `rows` and their `places` in the file, with a warning."""
-    dropped = _subtotals(rows)
-    kept = [index for index in range(len(rows)) if index not in dropped]
-    answers = [rows[index] for index in kept]
-    start = _footer_start(
-        answers, [places[index] - index + n for n, index in enumerate(kept)], width
-    )
-    dropped.update(kept[start:])
-    if start > 2 and _adds_up(rows[0], answers[1:start], _sums_needed(rows[0])):
-        dropped.add(0)
-    if dropped:
-        shown = "; ".join(_show(rows[index], places[index]) for index in sorted(dropped)[:DEPTH])
-        more = f" and {len(dropped) - DEPTH:,} more" if len(dropped) > DEPTH else ""
-        warn(f"Left out as totals or notes, not answers: {shown}{more}.")
-    for index in sorted(dropped, reverse=True):
-        del rows[index], places[index]
-    if len(rows) > 1 and _may_be_total(rows[-1], rows[:-1]):
-        warn(
-            f"The last row is kept as an answer: {_show(rows[-1], places[-1])}. If it holds "
-            "totals, delete it from the file."
-        )
-
-
-def _may_be_total(row: Row, above: list[Row]) -> bool:
+def _may_be_total(row: Row, above: Above) -> bool:
     if (label := _label_of(row)) is not None:
-        return bool(_LABEL.fullmatch(row[label])) and not Body(above).has(label, row[label])
-    return _is_bare(row, above, Body(above[-_SAMPLE_ROWS:])) and _adds_up(row, above, averages=True)
+        return bool(_LABEL.fullmatch(row[label])) and not above.has(label, row[label])
+    return _is_bare(row, above) and _adds_up(row, above, averages=True)
 
 
-def _is_bare(row: Row, above: list[Row], sample: Body) -> bool:
+def _is_bare(row: Row, above: Above) -> bool:
     """Whether a row has only numbers, and leaves out what every other row gives."""
     only_numbers = all(kind_of(text) == "number" for text in row if text)
-    return only_numbers and len(above) > 2 and bool(sample.gaps(row))
+    return only_numbers and len(above) > 2 and bool(above.recent.gaps(row))
 
 
 def _sums_needed(row: Row) -> int:
@@ -74,45 +124,28 @@ def _sums_needed(row: Row) -> int:
     return 2 if _label_of(row) is not None else 3
 
 
-def _subtotals(rows: list[Row]) -> set[int]:
-    """Rows such as ``North Total`` below the rows of ``North``, if one of them adds up."""
-    found: dict[int, list[Row]] = {}
-    if not any(is_total_label(text) for row in rows[-DEPTH:] for text in row):
-        return set()  # subtotals come with a grand total
-    labels = {text for text in set(chain.from_iterable(rows)) if _SUBTOTAL.fullmatch(text)}
-    start = 0
-    for index, row in enumerate(rows):
-        for label in labels.intersection(row):
-            column, group = row.index(label), _SUBTOTAL.sub(r"\1", label)
-            run = [other for other in rows[start:index] if group in ("", cell(other, column))]
-            if run and run[-1] is rows[index - 1]:
-                found[index], start = run, index + 1
-    confirmed = any(_adds_up(rows[index], run, averages=True) for index, run in found.items())
-    return set(found) if confirmed else set()
-
-
 def _show(row: Row, place: int) -> str:
     return f"row {place + 1:,} ({listing(filter(None, row), 4)})"
 
 
-def _footer_start(rows: list[Row], places: list[int], width: int) -> int:
+def _footer_start(earlier: Earlier, rows: list[Row], places: list[int], width: int) -> int:
     """The first of the last rows that are all totals or notes."""
-    for start in range(max(1, len(rows) - DEPTH), len(rows)):
-        above = rows[:start]
-        sample = Body(above[-_SAMPLE_ROWS:])
+    for start in range(max(1, len(rows) - _DEPTH), len(rows)):
+        above = Above(earlier, rows[:start])
         apart = places[start] > places[start - 1] + 1 and (
             start == 1 or places[start - 1] == places[start - 2] + 1
         )
         if _is_summary(rows[start:], above, apart) or all(
-            _is_total(row, above, sample, apart or index > 0)
-            or _is_note(row, above, sample, apart or index > 0 or len(row) < width, width)
+            _is_total(row, above, apart or index > 0)
+            or _is_note(row, above, apart or index > 0 or len(row) < width, width)
+            or (apart and _is_side_calculation(row, above))
             for index, row in enumerate(rows[start:])
         ):
             return start
     return len(rows)
 
 
-def _is_summary(block: list[Row], above: list[Row], apart: bool) -> bool:
+def _is_summary(block: list[Row], above: Above, apart: bool) -> bool:
     """Whether the rows are a small table of results, such as promoters, detractors and NPS."""
     labels = []
     for row in block:
@@ -124,22 +157,22 @@ def _is_summary(block: list[Row], above: list[Row], apart: bool) -> bool:
     totals = sum(bool(_LABEL.fullmatch(text)) for _, text in labels)
     if not ((apart and totals) or (categories > 1 and categories + totals == len(block))):
         return False
-    known = {text for column in dict(labels) for text in Body(above).column(column)}
     return len(above) > 1 and not any(
-        _CATEGORY.fullmatch(text) or text in {label for _, label in labels} for text in known
+        above.has(column, text) or any(map(_CATEGORY.fullmatch, above.recent.column(column)))
+        for column, text in labels
     )
 
 
 def _label_of(row: Row) -> int | None:
     words = [column for column in filled(row) if kind_of(row[column]) == "text"]
-    return words[0] if words and is_total_label(row[words[0]]) else None
+    return words[0] if words and _is_total_label(row[words[0]]) else None
 
 
-def _is_total(row: Row, above: list[Row], sample: Body, apart: bool) -> bool:
-    label = _label_of(row)
+def _is_total(row: Row, above: Above, apart: bool) -> bool:
+    label, sample = _label_of(row), above.recent
     if label is None:
-        return _adds_up(row, above, 1 if _is_bare(row, above, sample) else _sums_needed(row))
-    if not _LABEL.fullmatch(row[label]) or Body(above).has(label, row[label]):
+        return _adds_up(row, above, 1 if _is_bare(row, above) else _sums_needed(row))
+    if not _LABEL.fullmatch(row[label]) or above.has(label, row[label]):
         return _adds_up(row, above, 2)
     if any(kind_of(text) == "date" for text in row):
         return False
@@ -153,31 +186,48 @@ def _is_total(row: Row, above: list[Row], sample: Body, apart: bool) -> bool:
     )
 
 
+def _is_side_calculation(row: Row, above: Above) -> bool:
+    """Whether a row lacks what every answer gives, and has what no answer has."""
+    gaps = above.recent.gaps(row) if len(above) > 2 else []
+    if not gaps or any(kind_of(text) == "date" for text in row):
+        return False
+    first = filled(row)[0]
+    labelled = gaps[0] < first and kind_of(row[first]) == "text"
+    if labelled and above.recent.kind(first) == "number":
+        # A word alone in a column of numbers may be a rating, such as Absolutely.
+        return len(filled(row)) > 1 and len(gaps) >= len(filled(row)) - 1
+    return _has_odd_fraction(row, above) or any(
+        abs(number) > 10 * np.abs(above.numbers(column)).max(initial=10)
+        for column, number in _numbers(row).items()
+    )
+
+
 def _identifies(sample: Body, column: int) -> bool:
     return len(set(sample.column(column))) == len(sample.rows)
 
 
-def _numbers(rows: Sequence[Row], column: int) -> list[float]:
-    found = map(functools.cache(loose_number), (cell(row, column) for row in rows))
-    return [number for number in found if number is not None]
+def _numbers(row: Row) -> dict[int, float]:
+    found = {column: loose_number(row[column]) for column in filled(row)}
+    return {column: number for column, number in found.items() if number is not None}
 
 
-def _adds_up(row: Row, others: list[Row], least: int = 1, *, averages: bool = False) -> bool:
+def _adds_up(row: Row, others: Above, least: int = 1, *, averages: bool = False) -> bool:
     """Whether at least `least` numbers of the row, and half of all, sum up their columns."""
-    columns = [column for column in filled(row) if loose_number(row[column]) is not None]
-    needed = max(least, len(columns) / 2)
+    totals = _numbers(row)
+    needed = max(least, len(totals) / 2)
+    if len(totals) < needed:
+        return False
     if not averages:
         # A few rows that already pass the total rule it out, without reading the whole column.
-        recent = others[-_SAMPLE_ROWS:]
-        columns = [c for c in columns if not _exceed(_numbers(recent, c), *_numbers([row], c))]
-    if len(columns) < needed:
+        totals = {c: n for c, n in totals.items() if not _exceed(others.recent.column(c), n)}
+    if len(totals) < needed:
         return False
     matches = 0
-    for column in columns:
-        (total,), numbers = _numbers([row], column), _numbers(others, column)
+    for column, total in totals.items():
+        numbers = others.numbers(column)
         if len(numbers) < 2 or not total:
             continue
-        targets = [math.fsum(numbers)]
+        targets = [float(numbers.sum())]
         if averages:
             targets += [targets[0] / len(numbers), len(numbers)]
         decimals = len(re.split("[.,]", row[column] + ".")[1])
@@ -186,25 +236,26 @@ def _adds_up(row: Row, others: list[Row], least: int = 1, *, averages: bool = Fa
     return matches >= needed
 
 
-def _exceed(numbers: list[float], total: float) -> bool:
+def _exceed(texts: list[str], total: float) -> bool:
+    numbers = _numbers(texts).values()
     return min(numbers, default=0) >= 0 and sum(numbers) > total * 1.01 + 0.1
 
 
-def _has_odd_fraction(row: Row, above: list[Row]) -> bool:
+def _has_odd_fraction(row: Row, above: Above) -> bool:
     """Whether the row has a fraction in a column of whole numbers, as an average or a score is."""
-    for column in filled(row):
-        if (number := loose_number(row[column].removesuffix("%"))) is not None and number % 1:
-            numbers = _numbers(above, column)
-            if len(numbers) > 2 and not any(other % 1 for other in numbers):
+    for column, number in _numbers([text.removesuffix("%") for text in row]).items():
+        if number % 1:
+            numbers = above.numbers(column)
+            if len(numbers) > 2 and (numbers == numbers.round()).all():
                 return True
     return False
 
 
-def _is_note(row: Row, above: list[Row], sample: Body, apart: bool, width: int) -> bool:
-    columns = filled(row)
+def _is_note(row: Row, above: Above, apart: bool, width: int) -> bool:
+    columns, sample = filled(row), above.recent
     if width < 2 or len(columns) > 1 or not _NOTE.fullmatch(text := row[columns[0]]):
         return False
     first = min(filled(other)[0] for other in sample.rows if any(other))
-    if columns[0] != first or is_value(text) or text[0].isdigit() or Body(above).has(first, text):
+    if columns[0] != first or is_value(text) or text[0].isdigit() or above.has(first, text):
         return False
     return apart or (sample.kind(first) == "date" and bool(sample.gaps(row)))

@@ -7,7 +7,7 @@ when they are read, but a respondent taken for a header would vanish without a t
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 
 from nps_pandas._errors import ReadError, counted, listing, spell
 from nps_pandas.reading._cells import Body, Row, cell, filled, is_value, kind_of
@@ -27,13 +27,17 @@ _QUALTRICS_LABELS = {
     "V1": "ResponseID",
 }
 _QUESTION_CODE = re.compile(r"Q(?:ID)?\d+[\w.#]*")
-_QUESTION = re.compile(r"(?:\S+\s+){4}.*\?.*|.{10,}？.*", re.DOTALL)
 _SURVEYMONKEY_FIELDS = frozenset(
     {"respondentid", "collectorid", "startdate", "enddate", "datecreated", "datemodified"}
 )
 _OPEN_ENDED = "Open-Ended Response"
 _PLACEHOLDERS = frozenset({"Response", _OPEN_ENDED})
 _UNIT = re.compile(r"[-–—=]+|\(.*\)|\[.*\]")
+_COUNTS = re.compile(
+    r"(?:answer )?(?:choices?|options?)|(?:total |number of )?responses|response (?:count|percent)"
+    r"|count|total|frequency|percent(?:age)?|%",
+    re.IGNORECASE,
+)
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
@@ -45,6 +49,7 @@ class Header:
     questions: Row
     rows: tuple[int, ...]  # the positions of its rows
     doubt: str = ""  # a warning for the user
+    import_ids: bool = False  # it ends in the row that only Qualtrics writes
 
     @property
     def end(self) -> int:
@@ -60,19 +65,20 @@ def find_header(rows: Sequence[Row], given: tuple[int, ...] | None = None) -> He
     if not places:
         raise ReadError("It is empty: no cell has a value. Export it again.")
     head = [rows[place] for place in places]
+    _refuse_summary(head, places)
     top, doubt = _pass_titles(head, places)
     names, below = head[top], head[top + 1 :]
     places = places[top:]
     if len(below) > 1 and _is_import_ids(below[1]):
-        return Header(names, below[0], tuple(places[:3]))
+        return Header(names, below[0], tuple(places[:3]), import_ids=True)
     if below and _is_import_ids(below[0]):
-        return Header(names, [], tuple(places[:2]))
+        return Header(names, [], tuple(places[:2]), import_ids=True)
     if below and _is_question_row(names, below[0], Body(below[1:])):
         return Header(names, below[0], tuple(places[:2]))
     if below and _is_subheader(names, below[0], Body(below[1:])):
         joined = _join(names, below[0])
         return Header(joined, joined, tuple(places[:2]))
-    _refuse_answers_as_names(names, below, places[0])
+    _refuse_answers_as_names(names, below, places)
     if below and _is_units(below[0], Body(below[1:])):
         doubt = (
             f"Row {places[1] + 1} ({listing(filter(None, below[0]), 4)}) is left out as part of "
@@ -84,7 +90,7 @@ def find_header(rows: Sequence[Row], given: tuple[int, ...] | None = None) -> He
 
 def unique_names(names: Sequence[str]) -> list[str]:
     """Names on one line each, with blanks and repeats told apart as pandas does."""
-    lines = [re.sub(r"\s*[\r\n]\s*", " ", name) for name in names]
+    lines = [re.sub(r"(?<!\s)[^\S\r\n]*[\r\n]\s*", " ", name) for name in names]
     taken, unique = set(lines), []
     repeats: dict[str, int] = {}
     for column, name in enumerate(lines):
@@ -115,7 +121,24 @@ def _given_header(rows: Sequence[Row], given: tuple[int, ...]) -> Header:
     names, second = rows[given[0]], rows[given[1]] if len(given) > 1 else []
     if _PLACEHOLDERS.intersection(second) or any(not cell(names, c) for c in filled(second)):
         names = second = _join(names, second)
-    return Header(names, second, given)
+    return Header(names, second, given, import_ids=_is_import_ids(rows[given[-1]]))
+
+
+def _refuse_summary(head: list[Row], places: list[int]) -> None:
+    """A report has a small table of counts for each question, with blank rows between them."""
+    blocks = groupby(enumerate(head), key=lambda entry: places[entry[0]] - entry[0])
+    tables = [[row for _, row in block if len(filled(row)) > 1] for _, block in blocks]
+    headings = [table[0] for table in tables if len(table) > 1]
+    of_counts = [any(map(_COUNTS.fullmatch, heading)) for heading in headings]
+    # A column called Total proves little, so the tables must be several, and small.
+    if sum(of_counts) < 2 or not of_counts[0] or max(map(len, tables)) > _DEEPEST_HEADER:
+        return
+    if len(set(map(tuple, headings))) > 1 or _COUNTS.fullmatch(headings[0][0]):
+        raise ReadError(
+            "It is a summary, not answers: it has several tables of counts, such as the one "
+            f"headed {listing(filter(None, headings[0]), 4)}. Export the individual responses, "
+            "with one row for each respondent."
+        )
 
 
 def _pass_titles(head: list[Row], places: list[int]) -> tuple[int, str]:
@@ -155,11 +178,12 @@ def _pass_titles(head: list[Row], places: list[int]) -> tuple[int, str]:
         if certain:
             top, doubt = index, ""
         elif likely:
-            top = index
             doubt = (
-                f"Row {places[top] + 1} ({listing(filter(None, row), 4)}) is taken as the header, "
-                f"and what is above it as a title. If it is not, pass {spell('header')}."
+                f"Row {places[index] + 1} ({listing(filter(None, row), 4)}) is taken as the "
+                f"header, and what is above it as a title. If row {places[top] + 1} is the header, "
+                f"pass {spell('header', places[top])}."
             )
+            top = index
     return top, doubt
 
 
@@ -214,13 +238,18 @@ def _is_question_row(names: Row, row: Row, body: Body) -> bool:
         (text == _QUALTRICS_LABELS.get(name) and not body.has(column, text))
         or (name in _QUALTRICS_DATES and text.replace(" ", "") == name)
         or (
-            bool(_QUESTION_CODE.fullmatch(name) and _QUESTION.fullmatch(text))
+            bool(_QUESTION_CODE.fullmatch(name) and _is_question(text))
             and body.holds_values(column)
             and not any(body.has(other, row[other]) for other in filled(row))
             and filled(row) == filled(names)
         )
         for column, (name, text) in enumerate(zip(names, row, strict=False))
     )
+
+
+def _is_question(text: str) -> bool:
+    words = text.split(maxsplit=4)
+    return (len(words) == 5 and "?" in words[4]) or "？" in text[10:]
 
 
 def _is_subheader(names: Row, row: Row, body: Body) -> bool:
@@ -261,8 +290,8 @@ def _is_units(row: Row, body: Body) -> bool:
     )
 
 
-def _refuse_answers_as_names(names: Row, below: list[Row], place: int) -> None:
-    body = Body(below)
+def _refuse_answers_as_names(names: Row, below: list[Row], places: list[int]) -> None:
+    body, place = Body(below), places[0]
     columns = [column for column in filled(names) if kind_of(names[column]) != "blank"]
     alike = [
         column
@@ -285,8 +314,15 @@ def _refuse_answers_as_names(names: Row, below: list[Row], place: int) -> None:
         )
     used = {column for row in below for column in filled(row)}
     if len(used) > 2 and 2 * len(used.intersection(filled(names))) < len(used):
+        widest = max(range(len(below)), key=lambda index: len(filled(below[index])))
+        row = below[widest]
+        worded = 2 * sum(map(is_value, row)) < len(filled(row)) or not any(map(is_value, row[:1]))
+        other = (
+            f"; if it is row {places[widest + 1] + 1} ({listing(filter(None, row), 4)}), pass "
+            f"{spell('header', places[widest + 1])}"
+        )
         raise ReadError(
-            f"Row {place + 1} ({listing(filter(None, names), 4)}) names few of the "
-            f"{len(used)} columns, and no row below it is clearly the header. Pass the header's "
-            f"position, counting from 0, as in {spell('header', place + 1)}."
+            f"Row {place + 1} ({listing(filter(None, names), 4)}) names few of the {len(used)} "
+            "columns, and no row below it is clearly the header. If it is the header, pass "
+            f"{spell('header', place)}{other if worded and widest + 1 < len(below) else ''}."
         )

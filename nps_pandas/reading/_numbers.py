@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import filterfalse
 
 import numpy as np
@@ -27,6 +27,8 @@ _GROUPED = {
     for mark, other in _OTHER.items()
 }
 _EITHER = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_CHOICE = r"(?:[1-9]|[1-4][0-9])"
+_CHOICES = re.compile(rf"({_CHOICE})(?:,(?!\1$){_CHOICE})?")
 _SAMPLE = 1000
 _GROUP_MARKS = "'’ \xa0\u202f"
 
@@ -39,6 +41,17 @@ class Notation:
     shown: str | None = None  # by other numbers in the file
     sep: str | None = None
     exact: Collection[str] = ()  # texts of a workbook's true numbers, which have a decimal point
+    lists: bool = False  # the file's maker is known to join the codes of choices with commas
+
+    def shown_by(self, columns: Iterable[Sequence[str]]) -> "Notation":
+        """The same with the decimal mark, if the columns of numbers show one and only one."""
+        marks = {
+            mark
+            for texts in (column[:_SAMPLE] for column in columns)
+            if could_be_numbers(texts) and not _are_choices(texts, self)
+            for mark in _marks(text for text in texts if text not in self.exact)
+        }
+        return replace(self, shown=marks.pop() if len(marks) == 1 else None)
 
 
 def loose_number(text: str) -> float | None:
@@ -48,22 +61,11 @@ def loose_number(text: str) -> float | None:
     return next((_to_float(text, m) for m in _OTHER if _DECIMAL[m].fullmatch(text)), None)
 
 
-def mark_shown(columns: Iterable[Sequence[str]], exact: Collection[str] = ()) -> str | None:
-    """The decimal mark, if the columns of numbers show one and only one."""
-    marks = {
-        mark
-        for texts in columns
-        if could_be_numbers(texts[:_SAMPLE])
-        for mark in _marks(text for text in texts[:_SAMPLE] if text not in exact)
-    }
-    return marks.pop() if len(marks) == 1 else None
-
-
 def to_numbers(texts: Sequence[str], notation: Notation, name: str) -> Floats | None:
     """A column's distinct texts as numbers, or None if that would change or lose any of them."""
     others = list(filterfalse(_WHOLE.fullmatch, texts))
     marked = [text for text in others if text.casefold() not in _ABSENT]
-    if not could_be_numbers(marked):
+    if not could_be_numbers(marked) or _are_choices(texts, notation):
         return None
     typed = [text for text in marked if text not in notation.exact]
     own = _marks(typed)
@@ -131,6 +133,20 @@ def _to_float(text: str, mark: str) -> float:
     for other in _OTHER[mark] + _GROUP_MARKS:
         text = text.replace(other, "")
     return float(text.replace(mark, "."))
+
+
+def _are_choices(texts: Sequence[str], notation: Notation) -> bool:
+    """Whether 1,10 is choices 1 and 10 of a multiple-choice question, rather than 1.1."""
+    if notation.given == "," or not all(
+        _CHOICES.fullmatch(text) or text.casefold() in _ABSENT for text in texts
+    ):
+        return False
+    pairs = [text for text in texts if "," in text]
+    if notation.lists and notation.sep != ";":
+        return bool(pairs)
+    # A program that writes decimals either drops the last zeros or gives all numbers as many.
+    ragged = len({len(text.partition(",")[2]) for text in texts if text[0].isdigit()}) > 1
+    return any(text.endswith("0") for text in pairs) and (ragged or notation.sep == ",")
 
 
 def _names_collide(marked: list[str]) -> bool:

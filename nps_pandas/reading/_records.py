@@ -30,7 +30,7 @@ class _Tidied(dict[str, str]):
 
 
 def split_rows(text: str, sep: str, most: int | None = None) -> tuple[list[Row], list[int]]:
-    """The first `most` rows, and the position in `text` at which each ends."""
+    """The rows, until `most` are not blank, and the position in `text` at which each ends."""
     stream = io.StringIO(text, newline="")
     stream.seek(int(text.startswith("\ufeff")))
     reader = csv.reader(stream, delimiter=sep, skipinitialspace=sep != "\t", strict=True)
@@ -38,7 +38,7 @@ def split_rows(text: str, sep: str, most: int | None = None) -> tuple[list[Row],
     rows: list[Row] = []
     ends = [stream.tell()]
     with _long_fields():
-        while len(rows) != most:
+        while most != 0:
             try:
                 row = next(reader)
             except StopIteration:
@@ -47,6 +47,8 @@ def split_rows(text: str, sep: str, most: int | None = None) -> tuple[list[Row],
                 row = _forgive(text[ends[-1] : stream.tell()], sep, len(rows), str(error))
             rows.append(list(map(tidied, row)))
             ends.append(stream.tell())
+            if most is not None:
+                most -= any(rows[-1])
     return rows, ends[1:]
 
 

@@ -1,14 +1,16 @@
 """One pass over the bytes of a large text file, for what pandas' parser would pass over."""
 
 import mmap
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from nps_pandas._types import Array, Bools
+from nps_pandas._types import Array, Bools, Ints
 
 _BLOCK = 1 << 17  # bytes at a time, so that the temporaries stay in the processor's cache
-_QUOTE, _SPACE, _ZERO, _PLUS, _LINE_FEED, _RETURN = b'" 0+\n\r'
+_QUOTE, _SPACE, _ZERO, _PLUS, _MINUS, _LINE_FEED, _RETURN = b'" 0+-\n\r'
 _LONGEST_CODE = 20
 
 
@@ -17,26 +19,93 @@ class Findings:
     """What a scan has found."""
 
     separators: int = 0  # outside quotes
+    lines: int = 0  # line ends outside quotes
     irregular: bool = False  # a NUL, or a quote that neither opens nor closes a field
-    padded_number: bool = False  # a field such as 007 or +44
-    untidy: bool = False  # a space at either end of a field, or text that is not ASCII
+    bare_returns: bool = False  # a line that ends in a carriage return alone
+    padded_number: bool = False  # a field such as 007, +44 or -0
+    untidy: bool = False  # a blank character at either end of a field, or text that is not ASCII
 
 
-def scan(data: bytes | mmap.mmap, start: int, sep: str) -> Findings:
-    """Scan the rows from `start` on, which follows a line end or opens the file."""
-    found, mark = Findings(), ord(sep)
-    whole = np.frombuffer(data, dtype=np.uint8)
-    inside = False
-    for first in range(start, len(data), _BLOCK):
-        # With one byte before the block and a few after it; line ends stand in past the file's.
-        size = min(_BLOCK, len(data) - first)
-        window = whole[max(first - 1, 0) : first + size + _LONGEST_CODE]
-        if len(window) < 1 + size + _LONGEST_CODE:
-            window = np.pad(window, (int(first == 0), _LONGEST_CODE), constant_values=_LINE_FEED)
+class _Block(NamedTuple):
+    """Some bytes of the file, with one before them and a few after."""
+
+    first: int
+    size: int
+    window: Array
+    edges: Bools  # of the window: separators, line ends and quotes
+    separators: Bools  # of the bytes themselves, outside quotes
+    line_ends: Bools  # likewise; only the last byte of each
+    irregular: bool
+
+
+def scan(data: bytes | mmap.mmap, start: int, stop: int, sep: str) -> Findings:
+    """Scan the rows from `start`, which follows a line end or opens the file, up to `stop`."""
+    found = Findings()
+    for first, size, window, edges, separators, line_ends, irregular in _blocks(
+        data, start, stop, sep
+    ):
         block, before, after = slice(1, size + 1), slice(0, size), slice(2, size + 2)
-        marks = window == mark
-        edges = marks | (window <= _RETURN)
-        found.irregular |= data.find(b"\0", first, first + size) >= 0
+        found.irregular |= irregular
+        found.separators += int(np.count_nonzero(separators))
+        found.lines += int(np.count_nonzero(line_ends))
+        returns = data.find(b"\r", first, first + size) >= 0
+        found.bare_returns |= returns and bool((line_ends & (window[block] == _RETURN)).any())
+        blanks = window <= _SPACE
+        if not found.untidy:
+            inner = blanks[block] > (separators | line_ends)
+            if returns:
+                inner[:-1] &= ~(line_ends[1:] & (window[1:size] == _RETURN))
+            found.untidy = bool(
+                window.max() > 127
+                or (inner.any() and (inner & (edges[before] | edges[after])).any())
+            )
+        if not found.padded_number:
+            edges |= blanks
+            found.padded_number = _has_padded_number(window, edges, size)
+    return found
+
+
+def measure_lines(data: bytes | mmap.mmap, start: int, stop: int, sep: str) -> tuple[Ints, Ints]:
+    """Where each line starts, then where the last one stops; and how many fields each has."""
+    bounds, counts, total = [np.array([start])], [np.array([0])], 0
+    for block in _blocks(data, start, stop, sep):
+        marks = np.flatnonzero(block.separators | block.line_ends)
+        ends = np.flatnonzero(block.line_ends[marks])
+        bounds.append(marks[ends] + (block.first + 1))
+        counts.append(ends + (total + 1))
+        total += len(marks)
+    starts, fields = np.concatenate(bounds), np.diff(np.concatenate(counts))
+    single = np.flatnonzero(fields == 1)
+    opening = np.frombuffer(data, dtype=np.uint8)[starts[single]]
+    fields[single[(opening == _LINE_FEED) | (opening == _RETURN)]] = 0
+    return starts, fields
+
+
+def with_line_feeds(data: bytes | mmap.mmap, start: int, stop: int, sep: str) -> bytes:
+    """The lines, each ending in a line feed. After a bare return, pandas can lose a separator."""
+    return b"".join(
+        np.where(block.line_ends, np.uint8(_LINE_FEED), block.window[1 : block.size + 1]).tobytes()
+        for block in _blocks(data, start, stop, sep)
+    )
+
+
+def _blocks(data: bytes | mmap.mmap, start: int, stop: int, sep: str) -> Iterator[_Block]:
+    whole = np.frombuffer(data, dtype=np.uint8)[:stop]
+    inside = False
+    for first in range(start, stop, _BLOCK):
+        size = min(_BLOCK, stop - first)
+        window = whole[max(first - 1, 0) : first + size + _LONGEST_CODE]
+        if first == 0 or len(window) < 1 + size + _LONGEST_CODE:
+            padding = (int(first == 0), _LONGEST_CODE)
+            window = np.pad(window, padding, constant_values=ord(sep))
+        block, before, after = slice(1, size + 1), slice(0, size), slice(2, size + 2)
+        separators, line_ends = window == ord(sep), window == _LINE_FEED
+        edges = separators | line_ends
+        if data.find(b"\r", max(first - 1, 0), first + len(window)) >= 0:
+            returns = window == _RETURN
+            edges |= returns
+            line_ends[block] |= returns[block] > line_ends[after]
+        irregular = data.find(b"\0", first, first + size) >= 0
         if inside or data.find(b'"', max(first - 1, 0), first + len(window)) >= 0:
             quotes = window == _QUOTE
             edges |= quotes
@@ -44,23 +113,11 @@ def scan(data: bytes | mmap.mmap, start: int, sep: str) -> Findings:
             inside = bool(within[-1])
             # An opening quote follows an edge, and a closing one comes before an edge.
             placed = (within & edges[before]) | (edges[after] > within)
-            found.irregular |= bool((quotes[block] > placed).any())
-            marks[block] &= ~within
-        found.separators += int(np.count_nonzero(marks[block]))
-        if not found.untidy:
-            found.untidy = bool(window.max() > 127) or (
-                data.find(b" ", first, first + size) >= 0
-                and bool(((window[block] == _SPACE) & (edges[before] | edges[after])).any())
-            )
-        if not found.padded_number:
-            if found.untidy:
-                edges |= window == _SPACE
-            found.padded_number = _has_padded_number(window, edges, size) or (
-                data.find(b"+", first, first + size) >= 0
-                and bool(((window[block] == _PLUS) & edges[before]).any())
-            )
-    found.irregular |= inside
-    return found
+            irregular |= bool((quotes[block] > placed).any()) or (inside and first + size == stop)
+            outside = ~within
+            separators[block] &= outside
+            line_ends[block] &= outside
+        yield _Block(first, size, window, edges, separators[block], line_ends[block], irregular)
 
 
 def _within_quotes(quotes: Bools, inside: bool) -> Bools:
@@ -77,8 +134,13 @@ def _within_quotes(quotes: Bools, inside: bool) -> Bools:
 
 
 def _has_padded_number(window: Array, edges: Bools, size: int) -> bool:
-    running = edges[:size] & (window[1 : size + 1] == _ZERO)
-    digits = window - np.uint8(_ZERO) < 10
+    opening, digits = window[1 : size + 1], window - np.uint8(_ZERO) < 10
+    signed = edges[:size] & ((opening == _PLUS) | (opening == _MINUS))
+    if signed.any():
+        zero = (window[2 : size + 2] == _ZERO) & (digits | edges)[3 : size + 3]
+        if (signed & ((opening == _PLUS) | zero)).any():
+            return True
+    running = edges[:size] & (opening == _ZERO)
     for step in range(2, _LONGEST_CODE):
         running &= digits[step : size + step]
         if not running.any():

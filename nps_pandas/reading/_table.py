@@ -1,6 +1,5 @@
 """Rows of text, from a text file or a sheet, to a frame."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import zip_longest
 from typing import Any
@@ -9,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._errors import ReadError, counted, listing, spell, warn
+from nps_pandas._types import Ints
+from nps_pandas.reading._above import Earlier
 from nps_pandas.reading._cells import Body, Row, cell, filled
 from nps_pandas.reading._columns import convert, encode
-from nps_pandas.reading._footer import drop_footer
+from nps_pandas.reading._footer import TAIL_ROWS, find_footer, find_subtotals
 from nps_pandas.reading._header import SAMPLE_ROWS, Header, find_header, unique_names
-from nps_pandas.reading._numbers import Notation, mark_shown
+from nps_pandas.reading._numbers import Notation
 from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._quality import SuspectRows, report_rows
 from nps_pandas.reading._source import SAVE_AS
@@ -37,21 +38,25 @@ def to_frame(
     """
     header = find_header(rows, options.header)
     width = max(len(rows[place]) for place in header.rows) if header.rows else max(map(len, rows))
-    places = _answer_places(rows, header, width)
+    places = _without_headings(rows, header, answer_places(rows, header.end, width))
     body = [rows[place] for place in places]
     if not any(map(any, body)):
         raise ReadError(NO_ANSWERS)
-    if header.doubt:
-        warn(header.doubt)
-    if options.header is None:
-        _refuse_prose(body)
-    drop_footer(body, places, width)
-    _check_lengths(body, places, header, width, sep, open_ended and places[-1] == len(rows) - 1)
+    check_start(header, body, options)
+    body, places, messages = _without_totals(body, places, width)
+    lengths = np.fromiter(map(len, body), dtype=np.intp, count=len(body))
+    longest = max(width, int(np.bincount(lengths).argmax()))
+    for index in np.flatnonzero(lengths > width).tolist():
+        refuse_long_row(body[index], places[index], width, longest, sep)
+    for message in messages:
+        warn(message)
+    cut = body[-1] if open_ended and places[-1] == len(rows) - 1 else None
+    check_short_rows(lengths, np.asarray(places), header, width, cut)
 
     encoded = [encode(cells) for cells in zip_longest(*body, fillvalue="")]
     encoded += [encode([""] * len(body))] * (width - len(encoded))
-    shown = mark_shown((texts for _, texts in encoded), exact)
-    notation = Notation(options.decimal, shown, sep, exact)
+    notation = Notation(options.decimal, sep=sep, exact=exact, lists=header.import_ids)
+    notation = notation.shown_by(texts for _, texts in encoded)
     names = column_names(header, len(encoded))
     columns = {
         column: convert(codes, texts, names[column], notation, options.dayfirst)
@@ -84,12 +89,73 @@ def assemble(
     return frame
 
 
-def _answer_places(rows: list[Row], header: Header, width: int) -> list[int]:
-    """The positions of the rows below the header that are not blank, nor the header again."""
-    places = [place for place in range(header.end, len(rows)) if any(rows[place])]
+def answer_places(rows: list[Row], start: int, width: int) -> list[int]:
+    """The positions of the rows from `start` on that are not blank."""
+    places = [place for place in range(start, len(rows)) if any(rows[place])]
     if width == 1 and places:
         # With one column, an empty cell between answers is a respondent who gave none.
-        places = [place for place in range(header.end, places[-1] + 1) if rows[place]]
+        places = [place for place in range(start, places[-1] + 1) if rows[place]]
+    return places
+
+
+def check_start(header: Header, body: list[Row], options: ReadOptions) -> None:
+    """Warn of a doubtful header, and refuse text that is no table."""
+    if header.doubt:
+        warn(header.doubt)
+    if options.header is None:
+        _refuse_prose(body)
+
+
+def refuse_long_row(row: Row, place: int, width: int, longest: int, sep: str | None) -> None:
+    """Raise if a row has a field too many, so that its values may be under the wrong names.
+
+    A separator at the end of every row moves nothing, so blanks are allowed up to `longest`.
+    """
+    if any(row[width:]) or (len(row) > longest and any(row)):
+        raise ReadError(
+            f"Row {place + 1:,} has {counted(len(row), 'field')}, but the header has {width}: "
+            f"{listing(row)}. Put quotes around any text that contains {sep!r}, or pass the "
+            f"right {spell('sep')} or {spell('header')}."
+        )
+
+
+def check_short_rows(
+    lengths: Ints, places: Ints, header: Header, width: int, cut: Row | None
+) -> None:
+    """Warn of rows with too few fields. `cut` is the last row, if it ends the file mid-line."""
+    named = filled(header.names)[-1] + 1 if any(header.names) else width
+    short = (places[lengths < named] + 1).tolist()
+    if cut is not None and short == [places[-1] + 1]:
+        raise ReadError(
+            f"It is cut short: the last row has {len(cut)} of {counted(named, 'field')} "
+            f"({listing(cut)}). Export or download it again."
+        )
+    if short:
+        warn(
+            f"Some rows have fewer fields than the header's {named}: row {listing(short)}. Their "
+            "last columns are read as blank. Check that the file is not cut short, and that no "
+            "line break or lost field has moved their values."
+        )
+
+
+def _without_totals(
+    body: list[Row], places: list[int], width: int
+) -> tuple[list[Row], list[int], list[str]]:
+    """The answers, their positions, and the warnings about what is left out."""
+    subtotals = {places[index]: body[index] for index in find_subtotals(body)}
+    if subtotals:
+        body = [row for row, place in zip(body, places, strict=True) if place not in subtotals]
+        places = [place for place in places if place not in subtotals]
+    size = max(len(body) - TAIL_ROWS, 0)
+    footer = find_footer(
+        Earlier.of(body, size), body[size:], [places[0], *places[size:]], width, subtotals
+    )
+    kept = slice(int(footer.first), size + footer.start)
+    return body[kept], places[kept], footer.warnings
+
+
+def _without_headings(rows: list[Row], header: Header, places: list[int]) -> list[int]:
+    """`places`, less those at which the header comes again."""
     headings = [rows[place] for place in header.rows]
     again = [place for place in places if rows[place] == headings[0]] if headings else []
     if again and (len(headings) > 1 or _names_a_value(headings[0], rows, places)):
@@ -120,34 +186,3 @@ def _refuse_prose(body: list[Row]) -> None:
     wordy = all(len(line.split()) > 3 and not any(map(str.isdigit, line)) for line in lines)
     if wordy and not regular and len(set(lines)) == len(lines):
         raise ReadError(f"It holds lines of prose, not a table. {SAVE_AS}")
-
-
-def _check_lengths(
-    body: list[Row], places: list[int], header: Header, width: int, sep: str | None, cut: bool
-) -> None:
-    """A row with a field too many or too few may have its values under the wrong names."""
-    lengths = Counter(map(len, body))
-    if set(lengths) == {width}:
-        return
-    # A separator at the end of every row, or of the header alone, moves nothing.
-    named = filled(header.names)[-1] + 1 if any(header.names) else width
-    longest = max(width, lengths.most_common(1)[0][0])
-    for row, place in zip(body, places, strict=True):
-        if any(row[width:]) or len(row) > longest:
-            raise ReadError(
-                f"Row {place + 1:,} has {counted(len(row), 'field')}, but the header has {width}: "
-                f"{listing(row)}. Put quotes around any text that contains {sep!r}, or pass the "
-                f"right {spell('sep')} or {spell('header')}."
-            )
-    short = [place + 1 for row, place in zip(body, places, strict=True) if len(row) < named]
-    if short == [places[-1] + 1] and cut:
-        raise ReadError(
-            f"It is cut short: the last row has {len(body[-1])} of {counted(named, 'field')} "
-            f"({listing(body[-1])}). Export or download it again."
-        )
-    if short:
-        warn(
-            f"Some rows have fewer fields than the header's {named}: row {listing(short)}. Their "
-            "last columns are read as blank. Check that the file is not cut short, and that no "
-            "line break or lost field has moved their values."
-        )

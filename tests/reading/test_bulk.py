@@ -2,16 +2,14 @@
 
 import csv
 import io
-import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from nps_pandas import ReadError, read_survey
-from nps_pandas.reading import _delimited, _scan
+from nps_pandas import read_survey
+from nps_pandas.reading import _scan
 
 HEADER = "id,day,company,weight,rating\n"
 ROWS = "".join(
@@ -49,49 +47,15 @@ ENDS = [
     "Total,,,,3486\n",
     ",,,,3486\n",
     "701,2024-03",
-    '701,2024-03-01,"A',
+    "701,2024-03-01 10:00:00,All good,0.5,9\n",
+    "701,2024-03-01 10:00:00,Ax,0.5,All good\n",
+    "701,2024-03-01 10:00:00,Ax,heavy,9\n",
+    "701,2024-03-01 10:00:00,Ax,0.5,\n",
+    "701,2024-03-01 10:00:00,Ax,0.5,9,9\n",
+    '\nSource: 5" panel\n',
+    ",,,,\n" * 500,
     "\nSource: panel,,,,\n",
 ]
-
-
-def outcome(source):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            result = read_survey(source)
-        except ReadError as error:
-            result = str(error).partition(". ")[2]
-    return result, [str(warning.message) for warning in caught]
-
-
-@pytest.fixture
-def compare(tmp_path, monkeypatch):
-    """Read row by row, then in bulk from memory and from disk; say how often bulk held."""
-
-    def compare(content):
-        data = content.encode() if isinstance(content, str) else content
-        (path := tmp_path / "survey.csv").write_bytes(data)
-        expected, expected_warnings = outcome(path)
-        in_bulk, frames = _delimited.read_in_bulk, []
-
-        def spy(*arguments):
-            frames.append(in_bulk(*arguments))
-            return frames[-1]
-
-        monkeypatch.setattr(_delimited, "BULK_BYTES", 1)
-        monkeypatch.setattr(_delimited, "read_in_bulk", spy)
-        monkeypatch.setattr(_scan, "_BLOCK", 4096)
-        for source in (path, io.BytesIO(data)):
-            result, warned = outcome(source)
-            assert warned == expected_warnings
-            if isinstance(expected, str):
-                assert result == expected
-            else:
-                pd.testing.assert_frame_equal(result, expected, rtol=1e-14)
-                assert result.attrs == expected.attrs
-        return sum(frame is not None for frame in frames)
-
-    return compare
 
 
 @pytest.mark.parametrize("content", REGULAR.values(), ids=list(REGULAR))
@@ -101,12 +65,12 @@ def test_regular_files_are_read_in_bulk(compare, content):
 
 @pytest.mark.parametrize(("old", "new"), LATE, ids=lambda text: repr(text)[:14])
 def test_an_oddity_far_down_the_file(compare, old, new):
-    assert compare(HEADER + ROWS + LAST.replace(old, new) + LAST * 20) in (0, 2)
+    assert compare(HEADER + ROWS + LAST.replace(old, new) + LAST * 220) in (0, 2)
 
 
 @pytest.mark.parametrize("end", ENDS)
-def test_an_odd_end_is_left_to_the_row_wise_reader(compare, end):
-    assert compare(HEADER + ROWS + end) == 0
+def test_an_odd_end_does_not_send_the_file_to_the_row_wise_reader(compare, end):
+    assert compare(HEADER + ROWS + end) == 2
 
 
 def test_a_file_that_pandas_reads_in_pieces(tmp_path):
@@ -130,9 +94,15 @@ def test_the_scan_agrees_with_what_was_written(rows, block):
     csv.writer(stream).writerows(rows)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_scan, "_BLOCK", block)
-        found = _scan.scan(stream.getvalue().encode(), 0, ",")
+        data = stream.getvalue().encode()
+        found = _scan.scan(data, 0, len(data), ",")
+        starts, fields = _scan.measure_lines(data, 0, len(data), ",")
+    assert fields.tolist() == [len(row) for row in rows]
+    assert starts[-1] == len(data)
+    found.untidy = False
     assert found == _scan.Findings(
         separators=sum(len(row) - 1 for row in rows),
+        lines=len(rows),
         padded_number=any("007" in row for row in rows),
     )
 
@@ -144,4 +114,4 @@ def test_the_running_parity_of_quotes(quotes, inside):
 
 
 def test_sums_under_an_unknown_label(compare):
-    assert compare("store,d,p,q\n" + "a,1,2,3\n" * 700 + "Yhteensä,700,1400,2100\n") == 0
+    assert compare("store,d,p,q\n" + "a,1,2,3\n" * 700 + "Yhteensä,700,1400,2100\n") == 2

@@ -93,3 +93,30 @@ def test_a_verb_asks_for_the_order_that_reading_left_open(read):
     with pytest.raises(DateError, match="dayfirst=True"):
         frame.nps.trend("day")
     assert frame.nps.trend("day", dayfirst=True)["n"].tolist() == [2]
+
+
+@pytest.mark.parametrize(
+    ("texts", "sep"),
+    [
+        (["1,2", "1,10", "2"], ","),
+        (["1,2", "1,10", "2"], ";"),
+        (["3,20", "1,10"], ","),
+        (["10,11", "2,10", "7"], "\t"),
+    ],
+)
+def test_the_codes_of_several_choices_stay_text(read, texts, sep):
+    content = f"uses{sep}nps\n" + "".join(f'"{text}"{sep}9\n' for text in texts)
+    assert read(content)["uses"].tolist() == texts
+    numbers = [float(text.replace(",", ".")) for text in texts]
+    assert read(content, decimal=",")["uses"].tolist() == numbers
+
+
+def test_a_comma_in_qualtrics_parts_choices(read):
+    ids = '"{""ImportId"":""a""}","{""ImportId"":""b""}"'
+    assert read(f'Q1,Q2\nUses,Rating\n{ids}\n"1,2",9\n3,4\n')["Q1"].tolist() == ["1,2", "3"]
+
+
+@pytest.mark.parametrize("texts", [["1,10", "2,25"], ["1,2", "1,5", "2"], ["0,5", "1,10"]])
+def test_decimal_commas_that_resemble_choices(read, texts):
+    frame = read("weight;nps\n" + "".join(f"{text};9\n" for text in texts))
+    assert frame["weight"].tolist() == [float(text.replace(",", ".")) for text in texts]
