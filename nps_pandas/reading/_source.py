@@ -42,6 +42,7 @@ _OTHER_SIGNATURES = {
 }
 _BINARY_SUFFIXES = (".xlsx", ".xlsm", ".sav", ".zsav", ".parquet", ".zip")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xls", ".xlsx", ".xlsm", ".sav", ".zsav", ".parquet")
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 SAVE_AS = "Export the responses as CSV, xlsx, SPSS or Parquet."
 
 
@@ -201,7 +202,12 @@ def _only_table(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         for entry in archive.infolist()
         if not entry.is_dir() and not PurePosixPath(entry.filename).name.startswith((".", "~$"))
     ]
-    tables = [entry for entry in files if entry.filename.lower().endswith(_TABLE_SUFFIXES)] or files
+    # JSON beside a table describes the export.
+    tables = (
+        [entry for entry in files if entry.filename.lower().endswith(_TABLE_SUFFIXES)]
+        or [entry for entry in files if entry.filename.lower().endswith(_JSON_SUFFIXES)]
+        or files
+    )
     if not tables:
         raise ReadError("It is an empty archive. Export it again.")
     if len(tables) > 1:

@@ -36,10 +36,10 @@ def read_survey(
     Parameters
     ----------
     path : str, path-like or open file
-        CSV, TSV, xlsx, xls, SPSS ``.sav`` or Parquet, or a zip or gzip archive of one such file.
-        All but text in a common encoding need the ``io`` extra.
+        CSV, TSV, JSON, JSON Lines, xlsx, xls, SPSS ``.sav`` or Parquet, or a zip or gzip archive
+        of one such file. All but text and JSON in a common encoding need the ``io`` extra.
     sheet : str or int, optional
-        A workbook's sheet, by name or by position from 0.
+        A workbook's sheet, by name or by position from 0; or the key of a JSON file's records.
     encoding : str, optional
         The encoding of a text or SPSS file, such as ``"cp1250"``.
     sep : str, optional
@@ -60,7 +60,8 @@ def read_survey(
     -------
     DataFrame
         ``attrs["questions"]`` maps column names to question text, where the file has any.
-        ``attrs["encoding"]`` and ``attrs["sheet"]`` record those choices.
+        ``attrs["encoding"]`` and ``attrs["sheet"]`` record those choices, and
+        ``attrs["weights"]`` the variable that an SPSS file declares as its weight.
         ``attrs["quality"]`` is there if any rows may not be respondents. It lists a dict for each
         finding, with its ``kind``, its number of ``rows``, whether they were ``dropped``, and a
         ``message``.

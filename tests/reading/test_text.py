@@ -118,7 +118,6 @@ def test_sep_overrides_the_guess(read, cells):
         ("c,q,says\na,9,\nb,8,\nc,1,2,\n", "Row 4 has 4 fields"),
         ("weight,rating\n1,5,9\n0,5,7\n", "Row 2 has 3 fields"),
         ("<!DOCTYPE html>\n<p>Sign in, please</p>", "web page"),
-        ('[\n  {"rating": 9},\n  {"rating": 7}\n]', "JSON"),
         (b"%PDF-1.7\n", "PDF"),
         (bytes(range(256)) * 4, "binary data"),
         ("Dear all\nthe survey is now closed\nand results will follow soon\n", "prose"),
