@@ -19,6 +19,7 @@ from nps_pandas.reading._source import check_cells, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble
 from nps_pandas.reading._value_labels import decode, distinct_labels
 
+DECLARED_WEIGHT = "The file declares"  # the warning's first words, for a caller that gives weights
 _LAYOUT_AT, _WEIGHT_AT, _RECORDS_AT = 64, 76, 176  # in bytes from the start of the file
 _VARIABLE_RECORD = 2
 _DATE_FORMAT = re.compile(r"MOYR|QYR|WKYR|[AEJS]?DATE|YMDHMS")
@@ -93,7 +94,7 @@ def _warn_of_weight(weights: "pd.Series[Any]") -> None:
     if (weights == 1).all():
         return
     message = (
-        f"The file declares {quote(weights.name)} as its weight, which SPSS applies to every "
+        f"{DECLARED_WEIGHT} {quote(weights.name)} as its weight, which SPSS applies to every "
         f"result. Scores here are unweighted unless you pass {spell('weights', weights.name)}."
     )
     if unusable := len(weights) - (weights >= 0).sum():
