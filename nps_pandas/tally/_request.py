@@ -15,6 +15,7 @@ class Extra(NamedTuple):
     column: Any
     whole_days: bool = False  # whether the verb can do without the time of day
     rows: bool = False  # whether it needs every row, not counts by this column's values
+    zone: Any = None  # the time zone of those days, if not the column's own
 
 
 @dataclass(frozen=True)
