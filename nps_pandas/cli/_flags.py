@@ -34,7 +34,9 @@ PROGRAM = "nps-pandas"
 FORMATS = ("table", "csv", "json")
 _READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst", "drop")
 FLAGGED = declared(ReportOptions)
-_FOR_REPORTS = [each for name, each in FLAGGED.items() if name not in declared(Options)]
+_FOR_REPORTS = [
+    each for name, each in FLAGGED.items() if name not in declared(Options) and each.option.flag
+]
 _NEGATED = {("dayfirst", False), ("header", None)}
 
 
@@ -116,7 +118,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     group = parser.add_argument_group("the file")
     add = group.add_argument
-    add("--sheet", help="a workbook's sheet, by name or by position from 0")
+    add("--sheet", help="a workbook's sheet, by name or by position from 0; or a JSON file's key")
     add("--encoding", help="such as cp1250 or shift_jis")
     add("--sep", type=_separator, metavar="CHARACTER", help="the separator; tab for a tab")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")

@@ -17,6 +17,7 @@ from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.cli._flags import PROGRAM, UsageError, parse_flags, spell_flag
 from nps_pandas.cli._formats import as_csv, as_json, as_table, printable
 from nps_pandas.cli._parquet import scan_parquet
+from nps_pandas.reading._spss import DECLARED_WEIGHT
 from nps_pandas.reading._survey import read_survey
 
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
@@ -91,6 +92,8 @@ def _load(flags: argparse.Namespace) -> NPSAccessor:
     """The file, as an object with the verbs."""
     if flags.file != "-" and (scanned := scan_parquet(Path(flags.file), flags.reading)):
         return scanned
+    if flags.scoring.keys() & {"weights", "frequency"}:
+        warnings.filterwarnings("ignore", DECLARED_WEIGHT, NPSWarning)
     frame = read_survey(sys.stdin.buffer if flags.file == "-" else flags.file, **flags.reading)
     if "sheet" in frame.attrs and flags.sheet is None:
         _say(f"using sheet {quote(frame.attrs['sheet'])}")
