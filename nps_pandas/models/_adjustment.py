@@ -1,0 +1,155 @@
+"""The result of ``adjust``: intervals and tests for the scores of `CaseMix`.
+
+Wald's interval fails in small segments and near the ends, so we start from the interval of the
+unadjusted score, which does not. It is moved by the adjustment, and its arms are rescaled from the
+variance of that score to the variance of the adjusted one. Differences are treated alike.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import stdtrit
+
+from nps_pandas._checks import unit_factor
+from nps_pandas._errors import listing, warn
+from nps_pandas._moments import divide
+from nps_pandas._types import Array, Floats, Ints
+from nps_pandas.design._weights import pseudo_variance
+from nps_pandas.inference._compare import _mover
+from nps_pandas.inference._describe import Columns, bounds
+from nps_pandas.inference._estimates import Estimates, correlation, estimates_of, estimates_of_rest
+from nps_pandas.inference._p_value import adjust, invert
+from nps_pandas.intervals._base import IntervalEstimator
+from nps_pandas.models._case_mix import CaseMix, Variances
+from nps_pandas.models._covariates import Covariates
+from nps_pandas.tally._rows import Rows
+from nps_pandas.tally._tally import Tally
+
+
+@dataclass(frozen=True)
+class _Rescaling:
+    """From an interval of the unadjusted statistic to one of the adjusted."""
+
+    shift: Floats
+    ratio: Floats  # of the variances, where the covariates make it smaller
+    extra: Floats  # the variance that they add, where they make it larger
+    degrees_of_freedom: Floats
+
+    @classmethod
+    def of(
+        cls, shift: Floats, before: Floats, after: Floats, pseudo: Floats, freedom: Floats
+    ) -> "_Rescaling":
+        # The pseudo-answers steady the ratio in small segments, as they do a design effect.
+        ratio = np.fmin(divide(after + pseudo, before + pseudo), 1)
+        return cls(shift, ratio, np.maximum(after - before, 0), freedom)
+
+    def apply(
+        self, at: Ints, center: Floats, lower: Floats, upper: Floats, alpha: Array | float
+    ) -> tuple[Floats, Floats]:
+        added = stdtrit(self.degrees_of_freedom[at], np.maximum(alpha, 1e-100) / 2) ** 2
+        down, up = (
+            np.sqrt(self.ratio[at] * np.maximum(arm, 0) ** 2 + added * self.extra[at])
+            for arm in (center - lower, upper - center)
+        )
+        return center + self.shift[at] - down, center + self.shift[at] + up
+
+
+def adjusted_columns(
+    estimator: IntervalEstimator,
+    tester: IntervalEstimator,
+    rows: Rows,
+    tally: Tally,
+    labels: pd.Index,
+    correction: str,
+) -> Columns:
+    """The table for the segments of `tally`, adjusted for the further columns of `rows`."""
+    factor, alpha, size = unit_factor(estimator.units), estimator._alpha(), len(tally)
+    own, (rest, covariance) = estimates_of(tally), estimates_of_rest(tally)
+    if not (used := rows.answered & (rows.weight > 0)).all():
+        rows = rows.take(np.flatnonzero(used))
+    nothing = np.full(size, np.nan)
+    adjusted = others = nothing
+    before = after = Variances(nothing, nothing)
+    inflation, freedom = 1.0, np.ones(size)
+    if len(rows):
+        covariates = Covariates.of(rows.columns, rows.segment)
+        model = CaseMix.fit(rows, covariates.matrix)
+        inflation, after = model.inflation(), model.variances()
+        before = CaseMix.fit(rows, sparse.csc_array((len(rows), 1))).variances()
+        _warn_of_poor_overlap(model, covariates, tally, labels)
+        # A straight line can pass the ends of the scale, which no true score does.
+        adjusted, others = np.clip(model.adjusted, -1, 1), np.clip(model.others, -1, 1)
+        freedom = np.full(size, _degrees_of_freedom(model))
+    adjusted = np.where(own.shown, adjusted, np.nan)
+    difference = np.where(rest.shown, adjusted - others, np.nan)
+
+    pseudo = _pseudo_variance(own)
+    score = _Rescaling.of(
+        adjusted - own.nps, before.score, inflation * after.score, pseudo, freedom
+    )
+    lower, upper = bounds(estimator, own, alpha, clip=False)
+    lower, upper = score.apply(np.arange(size), (lower + upper) / 2, lower, upper, alpha)
+
+    raw, r = own.nps - rest.nps, correlation(own, rest, covariance)
+    pseudo = pseudo + _pseudo_variance(rest)
+    gap = _Rescaling.of(
+        difference - raw, before.difference, inflation * after.difference, pseudo, freedom
+    )
+
+    def slack(at: Ints, alphas: Array | float) -> Floats:
+        ends = _mover(tester, own.take(at), rest.take(at), r[at], np.ones(len(at)), alphas)
+        low, high = gap.apply(at, raw[at], *ends, alphas)
+        return np.minimum(-low, high)
+
+    p_value = invert(slack, slack(np.arange(size), alpha), alpha, tester)
+    # Two segments are each other's rest, so there is only one test.
+    pair = np.count_nonzero(tally.weights.any(axis=1)) == 2
+    p_adjusted = adjust(p_value, "none" if pair else correction)
+    return {
+        "nps": own.nps * factor,
+        "adjusted": adjusted * factor,
+        "lower": np.clip(np.minimum(lower, adjusted), -1, 1) * factor,
+        "upper": np.clip(np.maximum(upper, adjusted), -1, 1) * factor,
+        "se": np.where(own.shown, np.sqrt(after.score), np.nan) * factor,
+        "n": tally.n,
+        "difference": difference * factor,
+        "p_value": p_value,
+        "p_adjusted": p_adjusted,
+        "significant": p_adjusted < alpha,
+    } | ({} if rows.person is None else {"respondents": tally.headcount})
+
+
+def _pseudo_variance(estimates: Estimates) -> Floats:
+    if estimates.pseudo_variance is None:
+        return pseudo_variance(estimates.weights, estimates.weights)
+    return estimates.pseudo_variance
+
+
+def _degrees_of_freedom(model: CaseMix) -> float:
+    """Those of the variance of β: the residuals', or the clusters' if they are fewer."""
+    rows = model.rows
+    free = rows.frequency.sum() - np.count_nonzero(model.weights) - model.rank
+    if rows.sampling.cluster is not None:
+        free = min(free, len(np.unique(rows.sampling.cluster)) - 1)
+    return float(max(free, 1))
+
+
+def _warn_of_poor_overlap(
+    model: CaseMix, covariates: Covariates, tally: Tally, labels: pd.Index
+) -> None:
+    spread = np.maximum(np.diag(model.within), 0) / model.weights.sum()
+    far = covariates.far_outside(model.means, model.weights, tally.n * 1.0, spread)
+    by_covariate = covariates.owner[:, None] == np.arange(len(covariates.names))
+    far = (far | (model.unidentified() @ by_covariate)) & tally.shown[:, None]
+    if far.any():
+        names = [
+            name for name, found in zip(covariates.names, far.any(axis=0), strict=True) if found
+        ]
+        warn(
+            f"The customers of {listing(labels[far.any(axis=1)], 5)} lie far outside the other "
+            f"segments' in {listing(names)}. There are few like them to compare with, so the "
+            "adjusted scores rest on extrapolation, which the intervals do not allow for. Compare "
+            "such segments apart, or merge the categories that only they have."
+        )

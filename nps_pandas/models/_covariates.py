@@ -1,0 +1,116 @@
+"""Covariates as a sparse model matrix, and checks that the segments can be compared on them."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from nps_pandas._errors import ColumnError, NPSError, listing, quote, spell
+from nps_pandas._moments import divide
+from nps_pandas._types import Bools, Floats, Ints
+
+MOST_COLUMNS = 1_000
+_NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal")
+_FAR = 2.0  # standard deviations within segments, between a segment's mean and the others'
+_RARE, _SEVERAL = 10, 5  # times as common as among the others, for at least so many answers
+
+
+@dataclass(frozen=True)
+class Covariates:
+    """A column for each category, the blank too. A number has one, and another for its blanks."""
+
+    matrix: Any  # sparse (rows, k)
+    names: Sequence[Hashable]
+    owner: Ints  # each column's position in `names`
+    numeric: Bools  # for each column
+
+    @classmethod
+    def of(cls, columns: Sequence["pd.Series[Any]"], segment: Ints) -> "Covariates":
+        blocks, numeric = [], []
+        for values in columns:
+            numbers = _as_numbers(values)
+            codes = _as_codes(values) if numbers is None else None
+            blocks.append(_indicators(codes) if codes is not None else _standardised(numbers))
+            _check_varies(values.name, numbers if codes is None else codes, segment)
+            numeric += [numbers is not None] + [False] * (blocks[-1].shape[1] - 1)
+        widths = [block.shape[1] for block in blocks]
+        if sum(widths) > MOST_COLUMNS:
+            raise ColumnError(
+                f"{quote(columns[int(np.argmax(widths))].name)} has {max(widths):,} categories, "
+                f"and the covariates may have {MOST_COLUMNS:,} in all. Merge the small ones, convert "
+                "it to numbers if it holds them, or leave it out."
+            )
+        owner = np.repeat(np.arange(len(blocks)), widths)
+        matrix = sparse.csc_array(sparse.hstack(blocks, format="csc"))
+        return cls(matrix, [values.name for values in columns], owner, np.array(numeric))
+
+    def far_outside(self, means: Floats, weights: Floats, answers: Floats, spread: Floats) -> Bools:
+        """(segments, covariates): where a segment's customers are unlike all the others'.
+
+        `means` has each segment's mean of each column, and `spread` its variance within segments.
+        """
+        rest = divide(weights @ means - weights[:, None] * means, weights.sum() - weights[:, None])
+        chance = 3 / np.sqrt(np.maximum(answers, 1))[:, None]
+        far = self.numeric & (np.abs(means - rest) > (_FAR + chance) * np.sqrt(spread))
+        rare = ~self.numeric & (means > _RARE * rest) & (means * answers[:, None] >= _SEVERAL)
+        by_covariate = self.owner[:, None] == np.arange(len(self.names))
+        compared = (weights > 0) & (np.count_nonzero(weights) > 1)
+        return np.asarray(((far + rare * means) @ by_covariate > 0.5) & compared[:, None])
+
+
+def _as_numbers(values: "pd.Series[Any]") -> Any:
+    """Floats with NaN for a blank; or None for categories."""
+    kind = values.dtype.kind
+    if kind in "mM":
+        values = (values - values.min()).dt.total_seconds()
+    elif kind == "O" and pd.api.types.infer_dtype(values) in _NUMBERS:
+        values = pd.to_numeric(values.astype(object))
+    elif kind not in "iuf":
+        return None
+    numbers = values.to_numpy(dtype=np.float64, na_value=np.nan)
+    if np.isinf(numbers).any():
+        raise NPSError(f"{quote(values.name)} has infinite values. Make them blank.")
+    return numbers
+
+
+def _as_codes(values: "pd.Series[Any]") -> Ints:
+    try:
+        return pd.factorize(values)[0]
+    except (TypeError, NotImplementedError):
+        raise ColumnError(
+            f"{quote(values.name)} holds lists or records. Make a yes/no column for each item, "
+            f"and name those in {spell('covariates')}."
+        ) from None
+
+
+def _indicators(codes: Ints) -> Any:
+    rows = np.arange(len(codes) + 1, dtype=np.int32)
+    place = (codes + (codes.min(initial=0) < 0)).astype(np.int32)
+    shape = (len(codes), place.max(initial=0) + 1)
+    return sparse.csr_array((np.ones(len(codes)), place, rows), shape).tocsc()
+
+
+def _standardised(numbers: Floats) -> Any:
+    """The numbers, with the mean in place of a blank, and an indicator of the blanks."""
+    blank = np.isnan(numbers)
+    known = numbers[~blank] if not blank.all() else np.zeros(1)
+    scaled = np.where(blank, 0, (numbers - known.mean()) / (known.std() or 1))
+    return sparse.csc_array(np.column_stack([scaled, blank] if blank.any() else [scaled]))
+
+
+def _check_varies(name: Hashable, values: Any, segment: Ints) -> None:
+    known = values >= 0 if values.dtype.kind == "i" else ~np.isnan(values)
+    values, segment = values[known], segment[known]
+    one_each = np.zeros(segment.max(initial=0) + 1, dtype=values.dtype)
+    one_each[segment] = values
+    # A column that is one value or blank, as a tick box is, varies by its blanks.
+    ticked = len(values) and not known.all() and (values == values[0]).all()
+    if (values == one_each[segment]).all() and not ticked:
+        raise ColumnError(
+            f"{listing([name])} is the same for everyone within each segment, so its effect cannot "
+            f"be told from the segments' own. Leave it out of {spell('covariates')}, and adjust "
+            "only for what differs between one segment's customers."
+        )
