@@ -1,27 +1,22 @@
 """A column of raw values to one byte a row, parsing each distinct value once."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from nps_pandas._coding import encode, look_up
 from nps_pandas._errors import plain
+from nps_pandas._threads import blocks
 from nps_pandas._types import Array, Ints
 from nps_pandas.ratings._messages import report_unreadable, warn_of_short_scale
+from nps_pandas.ratings._numbers import read_numbers
 from nps_pandas.ratings._reader import Reader, Reading
-from nps_pandas.ratings._scale import (
-    MISSING,
-    PROMOTER,
-    READINGS,
-    UNREADABLE,
-    category_of,
-)
+from nps_pandas.ratings._scale import MISSING, PROMOTER, READINGS, UNREADABLE
 
-BLOCK = 1 << 15  # rows at a time, so that the temporaries stay in the processor's cache
 _TEXT_BLOCK = 1 << 18
-_REACH = 1023  # whole numbers closer to 0 than this are read through a table
 
 
 @dataclass(frozen=True)
@@ -34,28 +29,29 @@ class _Unhashable:
         return self.text
 
 
-def blocks(length: int, size: int = BLOCK) -> Iterator[slice]:
-    """Consecutive slices that cover `length` rows."""
-    return (slice(start, start + size) for start in range(0, length, size))
-
-
 def read_ratings(values: "pd.Series[Any]", reader: Reader, frequency: Array | None = None) -> Ints:
     """Each row's category, or MISSING. Unreadable values raise, or warn if the reader coerces."""
-    categories = _read_numbers(values, reader)
+    categories = read_numbers(values, reader)
     if categories is None:
-        codes, distinct = distinct_values(values)
-        table = np.array([reading.category for reading in reader.read(distinct)], dtype=np.int8)
-        categories = np.empty(len(values), dtype=np.int8)
-        for block in blocks(len(values)):
-            table.take(codes[block], out=categories[block], mode="wrap")
+        categories = _read_values(values, reader)
     if categories.max(initial=0) == UNREADABLE:
         report_unreadable(values.name, describe_values(values, reader, frequency), reader)
         np.minimum(categories, MISSING, out=categories)
-    if reader.short_scales and _lacks_promoters(categories):
+    if _may_be_on_a_short_scale(categories, reader, frequency):
         described = describe_values(values, reader, frequency)
         if looks_like_short_scale(described, reader):
             warn_of_short_scale(values.name, _answers(described))
     return categories
+
+
+def _read_values(values: "pd.Series[Any]", reader: Reader) -> Ints:
+    coded = encode(values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array)
+    if coded is not None:
+        values = pd.Series(coded.values, dtype=values.dtype)
+    codes, distinct = distinct_values(values)
+    table = np.array([reading.category for reading in reader.read(distinct)], dtype=np.int8)
+    categories = look_up(table, codes)
+    return categories if coded is None else look_up(categories, coded.codes)
 
 
 def looks_like_short_scale(described: pd.DataFrame, reader: Reader | None = None) -> bool:
@@ -146,43 +142,10 @@ def _hashable(value: object) -> bool:
     return True
 
 
-def _read_numbers(values: "pd.Series[Any]", reader: Reader) -> Ints | None:
-    """Read small whole numbers through a table, without hashing. None for any other column."""
-    if values.dtype.kind not in "iuf" or isinstance(values.dtype, pd.SparseDtype):
-        return None
-    table = _number_table(reader)
-    native = values.to_numpy() if isinstance(values.dtype, np.dtype) else None
-    array = values.array
-    categories = np.empty(len(values), dtype=np.int8)
-    for block in blocks(len(values)):
-        if native is None:
-            numbers = array[block].to_numpy(dtype=np.float64, na_value=np.nan)
-        else:
-            numbers = native[block]
-        if np.fmax.reduce(numbers) >= _REACH or np.fmin.reduce(numbers) <= -_REACH:
-            return None
-        if numbers.dtype.kind == "f":
-            filled = np.fmin(numbers, _REACH)  # NaN becomes _REACH
-            numbers = filled.astype(np.int16)
-            if not (numbers == filled).all():
-                return None
-        table.take(numbers.astype(np.intp, copy=False), out=categories[block], mode="wrap")
-    return categories
-
-
-def _number_table(reader: Reader) -> Ints:
-    """Categories indexed by number, negative ones from the end."""
-    table = np.full(2 * _REACH, UNREADABLE, dtype=np.int8)
-    for number in range(max(reader.scale.low, 1 - _REACH), min(reader.scale.high + 1, _REACH)):
-        table[number] = category_of(reader.scale, number)
-    for key, reading in reader.overrides.items():
-        if isinstance(key, float) and abs(key) < _REACH and key.is_integer():
-            table[int(key)] = reading.category
-    table[_REACH] = MISSING
-    return table
-
-
-def _lacks_promoters(categories: Ints) -> bool:
-    return len(categories) > 0 and not any(
-        (categories[block] == PROMOTER).any() for block in blocks(len(categories))
-    )
+def _may_be_on_a_short_scale(categories: Ints, reader: Reader, frequency: Array | None) -> bool:
+    """Whether there are enough answers to tell, and no promoter among them."""
+    if not reader.short_scales:
+        return False
+    if frequency is None and len(categories) < min(reader.short_scales.values()):
+        return False
+    return not any(PROMOTER in categories[block] for block in blocks(len(categories)))

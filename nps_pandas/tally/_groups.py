@@ -2,28 +2,17 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nps_pandas._errors import ColumnError, quote, spell
-from nps_pandas._types import Floats, Ints
-from nps_pandas.tally._count import Cells, count_cells
+from nps_pandas._types import Array, Bools, Floats, Ints
+from nps_pandas.tally._count import Cells, Digit, count_slots
 from nps_pandas.tally._doubts import warn_of_spellings
-from nps_pandas.tally._pandas_internals import codes_and_index, key_values, sole_key
-
-_FEW_ROWS_A_SLOT = 32  # keeps the table of a sparse integer key under a byte a row
-_ALWAYS_SLOTS = 1 << 14
-
-
-class _Slots(NamedTuple):
-    """A key whose values can serve as codes as they are."""
-
-    codes: Ints
-    first: int
-    labels: pd.Index
-    keep_unused: bool
+from nps_pandas.tally._pandas_internals import codes_and_index, key_values
+from nps_pandas.tally._slots import Slots, most_slots
 
 
 class Groups:
@@ -31,50 +20,68 @@ class Groups:
 
     def __init__(self, grouped: Any = None) -> None:
         self._grouped = grouped
-        self._index: pd.Index | None = None
+        self._found: tuple[Ints, pd.Index] | None = None
 
     @property
     def grouped(self) -> bool:
         return self._grouped is not None
 
-    @property
+    @cached_property
     def codes(self) -> Ints | None:
         """Each row's position in `index`, or -1."""
-        return self._from_pandas[0] if self.grouped else None
+        if not self.grouped:
+            return None
+        segment = self._segments()[0]
+        return segment if self._slots is None else self._slots.spread(segment)
 
     @property
     def index(self) -> pd.Index | None:
-        if self._index is None and self.grouped:
-            self._set_index(self._from_pandas[1])
-        return self._index
+        return self._segments()[1] if self.grouped else None
 
     @property
     def size(self) -> int:
         return 1 if self.index is None else len(self.index)
 
     def count(
-        self, categories: Ints, frequency: Floats | None, weights: Floats | None, **scaling: Any
+        self,
+        categories: Ints,
+        frequency: Floats | None,
+        weights: Floats | None,
+        parts: Ints | None = None,
+        size: int = 1,
+        **scaling: Any,
     ) -> Cells:
-        """Add the rows up by segment and category."""
-        slots = self._slots() if self.grouped and frequency is None and len(categories) else None
+        """Add the rows up by segment, then by their part (0 to `size` - 1, or -1), and category."""
+        slots = self._slots
+        if slots is not None and slots.size * size > most_slots(len(categories)):
+            slots = None
+        if slots is not None:
+            outer = slots.digits
+        else:
+            outer = [] if self.codes is None else [Digit(self.codes, -1, self.size + 1)]
+        inner = [] if parts is None else [Digit(parts, -1, size + 1)]
+        cells = count_slots([*outer, *inner], categories, frequency, weights, **scaling)
+        tables = [t.reshape(-1, size + len(inner), 4) for t in cells[: 1 if weights is None else 3]]
         if slots is None:
-            return count_cells(self.codes, self.size, categories, frequency, weights, **scaling)
-        cells = count_cells(
-            slots.codes, len(slots.labels), categories, None, weights, first=slots.first, **scaling
-        )
-        used = cells.counts @ np.ones(4, dtype=np.int64) > 0
-        if slots.keep_unused or used.all():
-            self._set_index(slots.labels)
-            return cells
-        self._set_index(slots.labels[used])
-        return Cells(*(table[used] for table in cells))
-
-    def _set_index(self, index: pd.Index) -> None:
-        if self._index is None:
-            warn_of_spellings(index)
-        self._index = index
+            tables = [table[len(outer) :] for table in tables]
+        else:
+            rows = np.einsum("ijk->i", tables[0])
+            segment, index = self._segments(rows > 0 if frequency is None else None)
+            tables = [_pool(table, segment, len(index)) for table in tables]
+        tables = [table[:, len(inner) :].reshape(-1, 4) for table in tables]
+        return Cells(*(tables * 3 if weights is None else tables))
 
     @cached_property
+    def _slots(self) -> Slots | None:
+        return Slots.of(self._grouped) if self.grouped else None
+
+    def _segments(self, used: Bools | None = None) -> tuple[Ints, pd.Index]:
+        """The segment of each slot, or without slots of each row; and the segments' labels."""
+        if self._found is None:
+            self._found = self._from_pandas() if self._slots is None else self._slots.segments(used)
+            warn_of_spellings(self._found[1])
+        return self._found
+
     def _from_pandas(self) -> tuple[Ints, pd.Index]:
         try:
             return codes_and_index(self._grouped)
@@ -84,30 +91,17 @@ class Groups:
                     raise _lists_as_segments(name) from None
             raise
 
-    def _slots(self) -> _Slots | None:
-        """Small integers and categoricals need no hashing, which is most of a groupby's time."""
-        key = sole_key(self._grouped)
-        if key is None:
-            return None
-        values, name, categories = key
-        if isinstance(values, pd.Categorical):
-            if not self._grouped.dropna and values.codes.min() < 0:
-                return None
-            labels = pd.CategoricalIndex(values.categories, categories, values.ordered, name=name)
-            return _Slots(values.codes, 0, labels, not self._grouped.observed)
-        dtype = getattr(values, "dtype", None)
-        if not (isinstance(dtype, np.dtype) and dtype.kind in "iu"):
-            return None
-        codes = np.asarray(values)
-        low, high = int(codes.min()), int(codes.max())
-        if (
-            high - low > max(_ALWAYS_SLOTS, len(codes) // _FEW_ROWS_A_SLOT)
-            or max(-low, high) > 2**53
-        ):
-            return None
-        return _Slots(
-            codes, low, pd.Index(np.arange(low, high + 1).astype(dtype), name=name), False
-        )
+
+def _pool(table: Array, segment: Ints, size: int) -> Array:
+    """From a row of `table` for each slot to one for each segment."""
+    slots = np.flatnonzero(segment >= 0)
+    if len(slots) == size and (segment[slots] == np.arange(size)).all():
+        return table if size == len(table) else table.take(slots, axis=0)
+    pooled = np.zeros((size, *table.shape[1:]), dtype=table.dtype)
+    width = table[0].size
+    cells = width * segment[slots, None] + np.arange(width)
+    np.add.at(pooled.ravel(), cells.ravel(), table.take(slots, axis=0).ravel())
+    return pooled
 
 
 def _lists_as_segments(name: Hashable) -> ColumnError:

@@ -1,7 +1,7 @@
 """Every private name of pandas that the package uses. Tested on pandas 2.2 to 3.1."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,15 @@ from nps_pandas._types import Ints
 
 LONG_AXIS = 10_000
 _PANDAS_2 = pd.__version__.startswith("2.")
+_CACHED_CODES = frozenset({"group_info", "result_index_and_ids"})
+
+
+class Key(NamedTuple):
+    """One key of a groupby."""
+
+    name: Hashable
+    values: Any
+    categories: pd.Index | None  # a categorical's own, before pandas dropped or reordered them
 
 
 def check_supported(grouped: Any) -> None:
@@ -42,13 +51,26 @@ def codes_and_index(grouped: Any) -> tuple[Ints, pd.Index]:
     return target[codes], source.index
 
 
-def sole_key(grouped: Any) -> tuple[Any, Hashable, pd.Index | None] | None:
-    """The values and name of a groupby's only, sorted key, and a categorical's first categories."""
-    groupings = vars(grouped._grouper).get("_groupings", ())
-    if len(groupings) != 1 or not (grouped.sort and groupings[0]._sort):
-        return None
-    grouping = groupings[0]
-    return grouping.grouping_vector, grouping.name, grouping._orig_cats
+def plain_keys(grouped: Any) -> list[Key]:
+    """A groupby's keys, unless one has periods or rules of its own, or pandas has coded them."""
+    grouper = grouped._grouper
+    coded = not _CACHED_CODES.isdisjoint(getattr(grouper, "_cache", ()))
+    if coded or isinstance(grouped, Resampler):
+        return []
+    keys = []
+    for key in vars(grouper).get("_groupings", ()):
+        values, rules = key.grouping_vector, (key._sort, key._dropna, key._observed)
+        if isinstance(values, pd.Index) and not isinstance(values, pd.MultiIndex):
+            values = values._values
+        if (
+            rules != (grouped.sort, grouped.dropna, grouped.observed)
+            or key._uniques is not None
+            or not isinstance(values, np.ndarray | pd.api.extensions.ExtensionArray)
+            or values.shape != (len(grouped.obj),)
+        ):
+            return []
+        keys.append(Key(key.name, values, key._orig_cats))
+    return keys
 
 
 def row_order(grouped: Any) -> Ints | None:

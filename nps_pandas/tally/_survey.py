@@ -11,10 +11,11 @@ import pandas as pd
 from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, quote, spell
 from nps_pandas._moments import total
+from nps_pandas._threads import BLOCK
 from nps_pandas._types import Bools, Floats, Ints
 from nps_pandas.design._sampling import code_labels, sampling_of, warn_if_weights_are_due
 from nps_pandas.design._variance import Design
-from nps_pandas.ratings._column import BLOCK, describe_values, read_ratings
+from nps_pandas.ratings._column import describe_values, read_ratings
 from nps_pandas.ratings._scale import MISSING
 from nps_pandas.tally._count import Cells, count_cells
 from nps_pandas.tally._request import Extra, Request
@@ -67,8 +68,9 @@ class Survey:
         """
         request = self.request
         categories, people = self._answers()
-        if parts is None and request.counts is None and not request.has_structure:
-            return self._count(self.groups.count, categories, people)
+        if request.counts is None and not request.has_structure:
+            count = partial(self.groups.count, parts=parts, size=1 if parts is None else size)
+            return self._count(count, categories, people)
         codes = segments = self._segments()
         if parts is not None:
             codes = parts = self._repeat(parts).astype(np.intp)
