@@ -10,12 +10,19 @@ import pandas as pd
 from nps_pandas._types import Floats
 
 _EXCEL_ORIGIN = 25_569  # Excel's number for 1 January 1970
-_WEEKS = re.compile(r"week|wk|ww|woche|kw|semaine|semana|週|quarter|qtr", re.IGNORECASE)
+_WEEKS = re.compile(r"week|wk|ww|woche|kw|semaine|semana|週|quart|qtr|trimes", re.IGNORECASE)
 
 
 def _from_digits(layout: str, numbers: Floats) -> pd.DatetimeIndex:
     texts = [f"{number:.0f}" if number.is_integer() else "" for number in numbers.tolist()]
     return pd.to_datetime(texts, format=layout, errors="coerce")
+
+
+def _from_month_dot_year(numbers: Floats) -> pd.DatetimeIndex:
+    """12.2020 is read as the number 12.202. A year of this century tells it from 1.2 or 3.5."""
+    months, years = np.divmod(np.round(numbers * 1e4, 6), 1e4)
+    known = (years > 2000) & (years < 2100) & (years % 1 == 0)
+    return _from_digits("%Y%m", np.where(known, years * 100 + months, np.nan))
 
 
 def _from_excel(numbers: Floats) -> pd.DatetimeIndex:
@@ -36,6 +43,7 @@ _KINDS: dict[tuple[float, float], Callable[[Floats], pd.DatetimeIndex]] = {
     (1901e4, 2200e4): partial(_from_digits, "%Y%m%d"),
     (1901e8, 2200e8): partial(_from_digits, "%Y%m%d%H%M"),
     (1901e10, 2200e10): partial(_from_digits, "%Y%m%d%H%M%S"),
+    (1, 13): _from_month_dot_year,
     (30_000, 65_381): _from_excel,
     (1e9, 2e9): partial(_from_unix, 1),
     (1e12, 2e12): partial(_from_unix, 1000),

@@ -19,20 +19,21 @@ from nps_pandas._types import Array, Bools, Ints
 
 UNREADABLE, BLANK, NUMBER, CERTAIN, YEAR_LAST = range(5)
 
-# English, French, German, Spanish and Portuguese. Three letters or more of a name stand for it.
+# English, French, German, Spanish, Portuguese, Italian, Dutch and Russian. Three letters or more of
+# a name stand for it.
 _MONTHS = (
-    "january janvier januar jänner enero janeiro",
-    "february février fevrier februar febrero fevereiro",
-    "march mars märz mrz marzo março",
-    "april avril abril",
-    "may mai mayo maio",
-    "june juin juni junio junho",
-    "july juillet juli julio julho",
-    "august août aout agosto",
-    "september septembre septiembre setembro",
-    "october octobre oktober octubre outubro",
-    "november novembre noviembre novembro",
-    "december décembre dezember diciembre dezembro",
+    "january janvier januar jänner enero janeiro gennaio januari январь января",
+    "february février fevrier februar febrero fevereiro febbraio februari февраль февраля",
+    "march mars märz mrz marzo março maart mrt марта",
+    "april avril abril aprile апрель апреля",
+    "may mai mayo maio maggio mei май мая",
+    "june juin juni junio junho giugno июнь июня",
+    "july juillet juli julio julho luglio июль июля",
+    "august août aout agosto augustus августа",
+    "september septembre septiembre setembro settembre сентябрь сентября",
+    "october octobre oktober octubre outubro ottobre октябрь октября",
+    "november novembre noviembre novembro ноябрь ноября",
+    "december décembre dezember diciembre dezembro dicembre декабрь декабря",
 )
 # In these patterns every digit is a 0.
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
@@ -40,17 +41,19 @@ _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th|er|\.)?"
 _YEAR = r"(?P<year>0000|00)"
 _TIME = (
-    r"(?:(?:t|,? +(?:at +|um +|à +)?)(?P<hour>00?):(?P<minute>00)"
-    r"(?::(?P<second>00)(?:[.,](?P<fraction>0{1,6})0{0,3})?)? *(?:(?P<half>[ap])\.? ?m\.?)? *"
+    r"(?:(?:[t:]|,? +(?:at +|um +|à +)?)(?P<hour>00?)(?::|(?<=t00))(?P<minute>00)"
+    r"(?:(?::|(?<=t0000))(?P<second>00)(?:[.,](?P<fraction>0{1,6})0{0,3})?)?"
+    r" *(?:(?P<half>[ap])\.? ?m\.?)? *"
     r"(?:(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>00?)(?::?(?P<minutes>00))?|(?P<utc>z|utc|gmt)"
-    r"|[a-z]{2,3}t)?)?"
+    r"|[a-z]{2,3}t)?(?: \([a-z ]+\))?)?"
 )
 _LAYOUTS = tuple(
     re.compile(rf"\s*{_WEEKDAY}{layout}\s*", re.IGNORECASE)
     for layout in (
-        rf"(?P<year>0000)(?P<mark>[-/.])(?P<month>00?)(?P=mark)(?P<day>00?){_TIME}",
-        rf"(?P<lead>00?)(?P<mark>[-/.])(?P<day>00?)(?P=mark){_YEAR}{_TIME}",
-        rf"(?P<year>0000)年 ?(?P<month>00?)月(?: ?(?P<day>00?)日)?{_TIME}",
+        rf"(?P<year>0000)(?P<mark>[-/]|\. ?)(?P<month>00?)(?P=mark)(?P<day>00?)\.?{_TIME}",
+        rf"(?P<year>0000)(?P<month>00)(?P<day>00)(?=[t ]0){_TIME}",
+        rf"(?P<lead>00?)(?P<mark>[-/]|\. ?)(?P<day>00?)(?P=mark){_YEAR}{_TIME}",
+        rf"(?P<year>0000)[年년] ?(?P<month>00?)[月월](?: ?(?P<day>00?)[日일])?{_TIME}",
         rf"{_DAY}(?: de |[-/ ])?{_NAME}(?: de |, |[-/ ])?{_YEAR}{_TIME}",
         rf"{_NAME}[- ]{_DAY}(?:, ?|[- ]){_YEAR}{_TIME}",
         rf"{_NAME}(?: de |, |[-/ ])?(?P<year>0000)",

@@ -133,8 +133,8 @@ def _subject(column: Hashable) -> str:
 def _numbers_error(column: Hashable, values: Iterable[object]) -> DateError:
     return DateError(
         f"{_subject(column)} holds plain numbers that are not all dates of one kind: "
-        f"{listing(values, 3)}. Write the dates as 2024-03-31, 20240331, 202403 or Excel's day "
-        "numbers, and blank any number that stands for no date."
+        f"{listing(values, 3)}. Write the dates as 2024-03-31, and blank any number that stands "
+        "for no date."
     )
 
 

@@ -243,3 +243,30 @@ def test_days_with_no_midnight_or_two(zone, day, freq):
         if freq == "day":
             counts = {start.date(): n for start, n in trend["n"].items()}
             assert counts == Counter(moment.date() for moment in moments)
+
+
+@pytest.mark.parametrize(
+    ("text", "moment"),
+    [
+        ("12.2020", "2020-12-01"),
+        ("01.2021", "2021-01-01"),
+        ("20210729T101502Z", "2021-07-29 10:15:02Z"),
+        ("20210729 10:15", "2021-07-29 10:15"),
+        ("29JUL2021:10:15:02", "2021-07-29 10:15:02"),
+        ("Thu Jul 29 2021 10:15:00 GMT+0200 (Central European Summer Time)", "2021-07-29 08:15Z"),
+        ("2021. 7. 29.", "2021-07-29"),
+        ("29. 7. 2021", "2021-07-29"),
+        ("2021년 7월 29일", "2021-07-29"),
+        ("29 июля 2021", "2021-07-29"),
+        ("mag-21", "2021-05-01"),
+        ("mrt.21", "2021-03-01"),
+    ],
+)
+def test_forms_that_other_programs_and_countries_write(read, text, moment):
+    assert parse_dates(read(f"when,nps\n{text},9\n")["when"]).tolist() == [pd.Timestamp(moment)]
+
+
+@pytest.mark.parametrize("numbers", [[1.2, 2.2], [3.5], [1, 2], [1.20215]])
+def test_small_numbers_are_no_months(numbers):
+    with pytest.raises(DateError, match="plain numbers"):
+        parse_dates(pd.Series(numbers))
