@@ -79,7 +79,7 @@ class Above:
         last = _to_floats([cell(row, column) for row in self.rows])
         if np.isnan(last).all() and self.recent.kind(column) != "blank":
             return last[:0]
-        numbers = np.concatenate([self.earlier.numbers(column), last])[self.skip :]
+        numbers: Floats = np.concatenate([self.earlier.numbers(column), last])[self.skip :]
         return numbers[~np.isnan(numbers)]
 
 

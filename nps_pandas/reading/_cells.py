@@ -12,6 +12,7 @@ from nps_pandas.reading._date_text import looks_like_date
 Row: TypeAlias = list[str]
 Kind: TypeAlias = Literal["blank", "number", "date", "text"]
 
+RATING_NAME = re.compile(r"recomm?[ae]nd|nps|empfehl|promoter", re.IGNORECASE)
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?%?")
 _COMBINING = re.compile("[\u0300-\u036f\u1160-\u11ff\u3099\u309a]")
 

@@ -47,8 +47,8 @@ def find_footer(
     rows that are already left out, by position, to be named in the same warning.
     """
     first_place, *places = places
-    taken = np.searchsorted(sorted(others), places)
-    start = _footer_start(earlier, rows, (places - taken).tolist(), width)
+    lines = (places - np.searchsorted(sorted(others), places)).tolist()
+    start = _footer_start(earlier, rows, lines, width)
     dropped = others | dict(zip(places[start:], rows[start:], strict=True))
     answers, above = Above(earlier, rows[:start]), Above(earlier, rows[: start - 1])
     first = len(answers) > 2 and _adds_up(
@@ -65,6 +65,12 @@ def find_footer(
         warnings.append(
             f"The last row is kept as an answer: {_show(rows[start - 1], places[start - 1])}. If "
             "it holds totals, delete it from the file."
+        )
+    elif aside := _set_aside(earlier, rows[:start], lines):
+        shown = "; ".join(_show(rows[index], places[index]) for index in aside)
+        warnings.append(
+            f"Kept as answers, though they stand below a blank row and have blanks that no other "
+            f"row has: {shown}. If they are totals or notes, delete them from the file."
         )
     return Footer(first, start, warnings)
 
@@ -131,10 +137,7 @@ def _show(row: Row, place: int) -> str:
 def _footer_start(earlier: Earlier, rows: list[Row], places: list[int], width: int) -> int:
     """The first of the last rows that are all totals or notes."""
     for start in range(max(1, len(rows) - _DEPTH), len(rows)):
-        above = Above(earlier, rows[:start])
-        apart = places[start] > places[start - 1] + 1 and (
-            start == 1 or places[start - 1] == places[start - 2] + 1
-        )
+        above, apart = Above(earlier, rows[:start]), _is_apart(places, start)
         if _is_summary(rows[start:], above, apart) or all(
             _is_total(row, above, apart or index > 0)
             or _is_note(row, above, apart or index > 0 or len(row) < width, width)
@@ -143,6 +146,23 @@ def _footer_start(earlier: Earlier, rows: list[Row], places: list[int], width: i
         ):
             return start
     return len(rows)
+
+
+def _is_apart(places: list[int], start: int) -> bool:
+    """Whether a row is below a blank one, in a table that is not double-spaced."""
+    return places[start] > places[start - 1] + 1 and (
+        start == 1 or places[start - 1] == places[start - 2] + 1
+    )
+
+
+def _set_aside(earlier: Earlier, rows: list[Row], places: list[int]) -> range:
+    """The last rows, if they stand apart and each lacks something that every answer gives."""
+    for start in range(max(3, len(rows) - _DEPTH), len(rows)):
+        if _is_apart(places, start) and all(
+            map(Above(earlier, rows[:start]).recent.gaps, rows[start:])
+        ):
+            return range(start, len(rows))
+    return range(0)
 
 
 def _is_summary(block: list[Row], above: Above, apart: bool) -> bool:

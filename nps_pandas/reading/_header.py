@@ -26,7 +26,7 @@ _QUALTRICS_LABELS = {
     "UserLanguage": "User Language",
     "V1": "ResponseID",
 }
-_QUESTION_CODE = re.compile(r"Q(?:ID)?\d+[\w.#]*")
+_QUESTION_CODE = re.compile(r"Q(?:ID)?\d[\w.#]*")
 _SURVEYMONKEY_FIELDS = frozenset(
     {"respondentid", "collectorid", "startdate", "enddate", "datecreated", "datemodified"}
 )
@@ -35,7 +35,8 @@ _PLACEHOLDERS = frozenset({"Response", _OPEN_ENDED})
 _UNIT = re.compile(r"[-–—=]+|\(.*\)|\[.*\]")
 _COUNTS = re.compile(
     r"(?:answer )?(?:choices?|options?)|(?:total |number of )?responses|response (?:count|percent)"
-    r"|count|total|frequency|percent(?:age)?|%",
+    r"|count|total|frequency|percent(?:age)?|%|answer|votes|antwort|anzahl|häufigkeit|prozent"
+    r"|réponses|nombre|effectif|pourcentage|respuestas|frecuencia|porcentaje|回答数|件数|割合",
     re.IGNORECASE,
 )
 _YEAR = re.compile(r"(?:19|20)\d\d")
@@ -125,11 +126,12 @@ def _given_header(rows: Sequence[Row], given: tuple[int, ...]) -> Header:
 
 
 def _refuse_summary(head: list[Row], places: list[int]) -> None:
-    """A report has a small table of counts for each question, with blank rows between them."""
-    blocks = groupby(enumerate(head), key=lambda entry: places[entry[0]] - entry[0])
-    tables = [[row for _, row in block if len(filled(row)) > 1] for _, block in blocks]
+    """A report has a small table of counts for each question, below a title or a blank row."""
+    rows = [(place, row) for place, row in zip(places, head, strict=True) if len(filled(row)) > 1]
+    blocks = groupby(enumerate(rows), key=lambda entry: entry[1][0] - entry[0])
+    tables = [[row for _, (_, row) in block] for _, block in blocks]
     headings = [table[0] for table in tables if len(table) > 1]
-    of_counts = [any(map(_COUNTS.fullmatch, heading)) for heading in headings]
+    of_counts = list(map(_heads_counts, headings))
     # A column called Total proves little, so the tables must be several, and small.
     if sum(of_counts) < 2 or not of_counts[0] or max(map(len, tables)) > _DEEPEST_HEADER:
         return
@@ -139,6 +141,11 @@ def _refuse_summary(head: list[Row], places: list[int]) -> None:
             f"headed {listing(filter(None, headings[0]), 4)}. Export the individual responses, "
             "with one row for each respondent."
         )
+
+
+def _heads_counts(row: Row) -> bool:
+    """Whether a row names counts. Beside numbers, such a word must come first to be a name."""
+    return any(map(_COUNTS.fullmatch, row[:1] if any(map(is_value, row)) else row))
 
 
 def _pass_titles(head: list[Row], places: list[int]) -> tuple[int, str]:

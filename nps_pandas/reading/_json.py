@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from nps_pandas._errors import ReadError, listing, quote, spell
-from nps_pandas.reading._cells import tidy
+from nps_pandas.reading._cells import RATING_NAME, tidy
 from nps_pandas.reading._columns import convert, encode
 from nps_pandas.reading._header import is_import_id, unique_names
 from nps_pandas.reading._numbers import Notation
@@ -22,9 +22,13 @@ Record = dict[str, Any]
 _START = re.compile(
     r'\s*(?:(?:\[\s*)?\{\s*(?:\}|"[^"]*"\s*:)|\[\s*\[\s*["\d]|\[\s*(?:\d[^A-Za-z]*)?\]\s*\Z)'
 )
+_PREAMBLE = re.compile(r"(?:(?://|#|```).*\n)*")  # comments, or the fence of a block of code
 _SPACE = re.compile(r"\s*")
 # Of several lists, one under such a key is the answers, and the others describe them.
-_USUAL_KEYS = frozenset({"data", "responses", "results", "records", "items", "submissions"})
+_USUAL_KEYS = frozenset(
+    {"answers", "data", "feedback", "items", "records", "responses", "results", "submissions"}
+)
+_PAGING = re.compile(r"pag(?:e|in)|next|cursor|offset|more|meta|links", re.IGNORECASE)
 # An item in a record's list of answers names its question in one of these ways.
 _QUESTION_KEYS = (
     *("field.ref", "field.id", "question", "question.text", "question.id", "question_id"),
@@ -34,12 +38,13 @@ _QUESTION_KEYS = (
 
 def is_json(head: str) -> bool:
     """Whether a text starts as JSON does."""
-    return bool(_START.match(head))
+    return bool(_START.match(_PREAMBLE.sub("", head, count=1)))
 
 
 def read_json(text: str, options: ReadOptions) -> pd.DataFrame:
     """Read a list of records, wherever it is in the file, or one record on each line."""
     options.refuse("a JSON file", "sep", "header")
+    text = _PREAMBLE.sub("", text, count=1).rstrip().removesuffix("```")
     try:
         key, records = _choose(_tables_in(list(_documents(text))), options.sheet)
         cells = _Cells(records)
@@ -84,17 +89,44 @@ def _tables_in(documents: list[Any]) -> dict[str, list[Record]]:
     """The lists of records by their keys. The file's own has the key ''."""
     if all(isinstance(document, list) for document in documents):
         documents = [[item for document in documents for item in document]]
-    elif len(documents) > 1:
-        # The pages of a reply, one after another, have a list of records under the same key.
-        for key in sorted(_USUAL_KEYS - {"items", "responses"}):
-            if all(isinstance(page, dict) and _are_records(page.get(key)) for page in documents):
-                return {key: [record for page in documents for record in page[key]]}
-        documents = [documents]
-    (document,) = documents
+    document = documents[0] if len(documents) == 1 else documents
+    if isinstance(document, list) and (pages := _pages(document)):
+        return pages
     tables = dict(_search(document, ""))
-    if not tables and isinstance(document, dict):
+    if isinstance(document, dict) and (not tables or _is_one_answer(document, tables)):
         return {"": [document]}
     return tables
+
+
+def _pages(pages: list[Any]) -> dict[str, list[Record]]:
+    """The records of a reply that came in pages, each with a list of them under the same key."""
+    if not pages or not all(isinstance(page, dict) for page in pages) or _has_rating(pages[0]):
+        return {}
+    return {
+        key: [record for page in pages for record in page[key] if record is not None]
+        for key in pages[0]
+        if key in _USUAL_KEYS
+        and _are_records(pages[0][key])
+        and not _by_question(pages[0][key])  # those are one person's answers
+        and (len(pages[0]) == 1 or any(map(_PAGING.search, pages[0])))
+        and all(page.get(key) == [] or _are_records(page.get(key)) for page in pages)
+    }
+
+
+def _has_rating(record: Record) -> bool:
+    return any(RATING_NAME.search(key) or key.lower() in ("rating", "score") for key in record)
+
+
+def _is_one_answer(document: Record, tables: dict[str, list[Record]]) -> bool:
+    """Whether the rating is beside the lists, as in a file of one record that has tags."""
+    scalars = {key: value for key, value in document.items() if isinstance(value, int | str)}
+    return _has_rating(scalars) and not any(
+        _is_usual(path) or any(map(_has_rating, records)) for path, records in tables.items()
+    )
+
+
+def _is_usual(path: str) -> bool:
+    return path.rpartition(".")[2] in _USUAL_KEYS
 
 
 def _search(value: Any, path: str) -> Iterator[tuple[str, list[Record]]]:
@@ -135,10 +167,10 @@ def _from_rows(names: Any, rows: Any) -> list[Record] | None:
         return None
     if not (isinstance(rows, list) and all(isinstance(row, list) for row in rows)):
         return None
-    if any(len(row) != len(names) for row in rows):
+    if any(len(row) > len(names) for row in rows):
         return None
     names = unique_names(names)
-    return [dict(zip(names, row, strict=True)) for row in rows]
+    return [dict(zip(names, row, strict=False)) for row in rows]  # a row may omit its last blanks
 
 
 def _are_records(value: Any) -> bool:
@@ -151,8 +183,9 @@ def _choose(tables: dict[str, list[Record]], key: str | int | None) -> tuple[str
     if key is not None and key not in tables:
         known = f"Use one of {listing(tables)}." if any(tables) else "Leave it out."
         raise ReadError(f"{spell('sheet', key)} is not the key of a list of records. {known}")
-    usual = [path for path in tables if path.rpartition(".")[2] in _USUAL_KEYS]
-    paths = [str(key)] if key is not None else usual or list(tables)
+    paths = [str(key)] if key is not None else list(tables)
+    if any(map(_is_usual, paths)):
+        paths = [path for path in paths if _is_usual(path) or any(map(_has_rating, tables[path]))]
     if len(paths) > 1:
         longest = max(paths, key=lambda path: len(tables[path]))
         raise ReadError(

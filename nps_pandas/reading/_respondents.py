@@ -10,6 +10,7 @@ import pandas as pd
 from nps_pandas._blanks import is_blank
 from nps_pandas._errors import counted, listing, quote
 from nps_pandas._types import Bools
+from nps_pandas.reading._cells import RATING_NAME
 from nps_pandas.reading._quality import SuspectRows, report_rows
 
 # Names are compared in lower case, without spaces, underscores or other punctuation.
@@ -34,8 +35,11 @@ _QUALTRICS_COLUMNS = ("distributionchannel", "recordeddate", "durationinseconds"
 # Qualtrics adds up flags: 1 preview, 2 test, 4 imported, 8 spam, 16 offline, 32 employee survey.
 _STATUS_CODES = frozenset({0, 1, 2, 4, 8, 9, 12, 16, 17, 32, 40, 48, 256})
 _TEST_CODES = frozenset(str(code) for code in _STATUS_CODES if code & (1 | 2 | 8))
-_TEST_WORDS = frozenset({"preview", "test", "spam"})
-_RATING_NAME = re.compile(r"recomm?[ae]nd|nps|empfehl|promoter")
+# The labels of those flags are in the language of the account.
+_TEST_WORD = re.compile(
+    r"\b(?:preview|teste?|spam|aperçu|prueba|anteprima|vista previa|pré-visualização)\b"
+    r"|umfrage(?:vorschau|test)|プレビュー|テスト|スパム|预览|测试"
+)
 _RATING_NUMBER = re.compile(r"(?<![\d.,])(?:\d|10)(?:[.,]0+)?(?![\d.,]*\d)")
 _RATING_WORD = re.compile(r"d[eé]tra[ck]?t|promot[eo]|pass?i[vf]|likely", re.IGNORECASE)
 _SAMPLE = 200
@@ -78,11 +82,11 @@ def _positions(frame: pd.DataFrame) -> dict[str, int]:
     return {_key(label): position for position, label in reversed(labels)}
 
 
-def _where(values: "pd.Series[Any]", test: Callable[[str], bool]) -> Bools:
+def _where(values: "pd.Series[Any]", test: Callable[[str], object]) -> Bools:
     """The rows whose text passes `test`, with 1.0 written as 1."""
     codes, distinct = _factorize(values)
-    passed = [test(str(value).strip().casefold().removesuffix(".0")) for value in distinct]
-    rows: Bools = np.array([*passed, False])[codes]
+    texts = (str(value).strip().casefold().removesuffix(".0") for value in distinct)
+    rows: Bools = np.array([*(bool(test(text)) for text in texts), False])[codes]
     return rows
 
 
@@ -102,14 +106,11 @@ def _find_tests(frame: pd.DataFrame) -> list[SuspectRows]:
             known = {str(code) for code in _STATUS_CODES}
             coded = not _where(status, lambda text: text.isdigit() and text not in known).any()
             marked[status.name] = _where(
-                status,
-                lambda text: (
-                    (coded and text in _TEST_CODES) or not _TEST_WORDS.isdisjoint(text.split())
-                ),
+                status, lambda text: (coded and text in _TEST_CODES) or _TEST_WORD.search(text)
             )
     if (position := positions.get("distributionchannel")) is not None:
         channel = frame.iloc[:, position]
-        marked[channel.name] = _where(channel, _TEST_WORDS.__contains__)
+        marked[channel.name] = _where(channel, _TEST_WORD.fullmatch)
     names = [name for name, rows in marked.items() if rows.any()]
     if not names:
         return []
@@ -123,7 +124,8 @@ def _find_tests(frame: pd.DataFrame) -> list[SuspectRows]:
 
 def _is_qualtrics(frame: pd.DataFrame, positions: dict[str, int], status: "pd.Series[Any]") -> bool:
     """Whether a status is Qualtrics' own. In another tool's, 1 may well mean complete."""
-    ids = frame.iloc[:_SAMPLE, positions["responseid"]] if "responseid" in positions else []
+    position = positions.get("responseid")
+    ids: list[object] = [] if position is None else frame.iloc[:_SAMPLE, position].tolist()
     return (
         (_key(status.name), _key(_question(frame, status.name))) == ("status", "responsetype")
         or sum(name in positions for name in _QUALTRICS_COLUMNS) > 1
@@ -186,7 +188,7 @@ def _rating_columns(frame: pd.DataFrame, ids: int) -> list[int]:
     """The columns that may hold the ratings: those named so, or else all that look like it."""
     possible = [c for c in range(frame.shape[1]) if c != ids and _may_be_ratings(frame.iloc[:, c])]
     labels = {c: f"{frame.columns[c]} {_question(frame, frame.columns[c])}" for c in possible}
-    named = [c for c in possible if _RATING_NAME.search(labels[c].casefold())]
+    named = [c for c in possible if RATING_NAME.search(labels[c])]
     return named or possible or [c for c in range(frame.shape[1]) if c != ids]
 
 

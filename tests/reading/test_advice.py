@@ -70,6 +70,8 @@ def test_at_a_shell(tmp_path, capsys, case):
         "Recommend,,,\nChoice,5,9,Total\nscore,4,5,9\n",
         "Do you like it?\nAnswer Choices,Responses,\nYes,80%,8\nNo,20%,2\n\n\n"
         "Would you recommend it?\nAnswer Choices,Responses,\n9,70%,7\n3,30%,3\n",
+        "Poll,,\nHow often,,\nChoice,Responses,\nDaily,9,\nRecommend,,\nChoice,Responses,\n9,4,\n",
+        "Wie oft?\nAntwort,Anzahl\nOft,9\nNie,1\n\nEmpfehlung\nAntwort,Anzahl\n9,4\n10,6\n",
         "Region;Count\nNorth;4\nSouth;6\n\nRating;Count\n10;7\n2;3\n",
     ],
 )
@@ -102,6 +104,17 @@ def test_calculations_below_the_answers(read, footer):
         assert read(ANSWERS + ",,,\n" + footer)["nps"].tolist() == [10, 7, 1, 9]
 
 
-@pytest.mark.parametrize("row", [",B,7,8", "Ed,,,8", ",,,Absolutely", "Ed,B,7,8.5"])
+@pytest.mark.parametrize("row", ["Ed,B,7,8", "Ed,B,7,8.5"])
 def test_a_respondent_below_a_blank_row_is_kept(read, row):
     assert len(read(f"{ANSWERS},,,\n{row}\n")) == 5
+
+
+@pytest.mark.parametrize("rows", [",B,7,8", "n,,,4", ",,,Absolutely", ",Target,,8\n,Floor,,5"])
+def test_doubtful_rows_below_a_blank_row_are_kept_with_a_warning(read, rows):
+    with pytest.warns(NPSWarning, match="Kept as answers.*row 7"):
+        assert len(read(f"{ANSWERS},,,\n{rows}\n")) == 5 + rows.count("\n")
+
+
+def test_answers_with_lone_cells_among_them_are_no_summary(read):
+    rows = "id,total,answer\na,50,9\nb,20,3\nc,,\nd,count,8\ne,10,7\n"
+    assert len(read(rows)) == 5

@@ -27,6 +27,9 @@ LAYOUTS = {
     "deeper": json.dumps({"result": {"page": {"size": 3}, "rows": RECORDS}}),
     "beside other lists": json.dumps({"links": [{"to": "x"}], "responses": RECORDS}),
     "pages": json.dumps({"data": RECORDS[:2]}) + "\n" + json.dumps({"data": RECORDS[2:]}),
+    "a list of pages": json.dumps([{"page": 1, "responses": RECORDS}, {"responses": []}]),
+    "fenced": f"```json\n{json.dumps(RECORDS, indent=1)}\n```\n",
+    "below a comment": "// exported today\n" + "\n".join(map(json.dumps, RECORDS)),
     "by id": json.dumps(dict(zip(["x", "y", "z"], RECORDS, strict=True))),
     "lists of values": json.dumps({name: [r[name] for r in RECORDS] for name in EXPECTED}),
     "rows": json.dumps([list(EXPECTED), *([r[name] for name in EXPECTED] for r in RECORDS)]),
@@ -73,6 +76,30 @@ def test_a_skipped_question_moves_no_answer(read, cells):
     ease, nps = ({"field": {"ref": ref}, "number": n} for ref, n in (("ease", 2), ("nps", 10)))
     frame = read(json.dumps({"items": [{"answers": [ease, nps]}, {"answers": [nps]}]}))
     assert cells(frame) == {"answers.ease.number": [2, None], "answers.nps.number": [10, 10]}
+
+
+@pytest.mark.parametrize("size", [1, 2])
+def test_a_list_within_an_answer_is_not_the_table(read, size):
+    line = json.dumps({"nps": 9, "tags": [{"id": 1}, {"id": 2}, {"id": 3}]}) + "\n"
+    assert read(line * size)["nps"].tolist() == [9] * size
+    orders = [{"nps": 9, "items": [{"rating": 1}, {"rating": 2}, {"rating": 3}]}] * size
+    assert read(json.dumps(orders))["nps"].tolist() == [9] * size
+
+
+def test_people_with_lists_of_answers_are_no_pages(read):
+    answers = [{"q": "ease", "score": 2}, {"q": "advice", "score": 9}]
+    people = [{"name": name, "responses": answers} for name in ("Ada", "Bo")]
+    assert read(json.dumps(people))["name"].tolist() == ["Ada", "Bo"]
+
+
+def test_rows_may_omit_their_last_blanks(read, cells):
+    content = json.dumps({"range": "A1:B3", "values": [["id", "nps"], ["a", "9"], ["b"]]})
+    assert cells(read(content)) == {"id": ["a", "b"], "nps": [9, None]}
+
+
+def test_a_usual_key_does_not_beat_another_list_of_ratings(read):
+    with pytest.raises(ReadError, match="'items', 'guests'"):
+        read(json.dumps({"items": [{"score": 1}], "guests": RECORDS}))
 
 
 def test_several_lists_need_a_choice(read, cells):

@@ -46,6 +46,10 @@ def test_in_cells_and_headers(read, script):
         parse_texts(comments, None, "when")
 
 
+def test_a_long_run_after_a_question_code(read):
+    assert read(f'"Q{1:0{LENGTH}}!",nps\nfirst,second\n1,9\n2,8\n', sep=",").shape[1] == 2
+
+
 @pytest.mark.parametrize("unit", [" ", "0", "1,", "(", "total ", "]", "[", "9.", "a:", "\t"])
 def test_a_long_run_at_either_end_of_a_file(read, unit):
     run = unit * LENGTH + "é"

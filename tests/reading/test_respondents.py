@@ -123,3 +123,9 @@ def test_any_frame_can_be_searched(dtype):
     (found,) = find_suspect_rows(frame)
     assert (found.kind, found.rows.tolist()) == ("repeats", [False, True, False, False, False])
     assert find_suspect_rows(frame.iloc[:0]) == []
+
+
+@pytest.mark.parametrize("label", ["Umfragevorschau", "Aperçu de l'enquête", "アンケートのテスト"])
+def test_a_status_in_the_language_of_the_account(read, label):
+    content = f"Status,ResponseId,nps\n{label},R_1,9\nAdresse IP,R_2,3\n"
+    assert read(content, drop="tests")["nps"].tolist() == [3]
