@@ -13,7 +13,7 @@ from scipy.special import betaincinv
 
 from nps_pandas._errors import NPSError, quote, spell
 from nps_pandas._moments import net_score, total
-from nps_pandas._types import Bools, Floats
+from nps_pandas._types import Array, Bools, Floats
 from nps_pandas.intervals._iterative import iterative_score
 
 # Takes counts, alpha, the cells' two ends and the width of the smallest cells.
@@ -74,12 +74,13 @@ def last_kept(
     start: Floats,
     halvings: int,
     presume_below: int = 0,
+    batched: bool = False,
 ) -> Floats:
     """The top of the highest smallest cell, from `start` down, that `may_keep` never rules out.
 
     Cells that reach below the sample's own score are kept without a test. When a kept cell loses
     its upper half, the lower half is nearly always kept. To save time, it is split without a test
-    if it holds at most `presume_below` smallest cells.
+    if it holds at most `presume_below` smallest cells. A `batched` test cuts up its own work.
     """
     nps, n = net_score(counts), total(counts)
     error = (iterative_score(counts, np.full(len(n), 0.05))[1] - nps) / 2
@@ -94,7 +95,9 @@ def last_kept(
         high, low = top[active] * unit[active], (top - size)[active] * unit[active]
         kept = low < nps[active]
         tested = np.flatnonzero(~kept)
-        for batch in _batches(n[active[tested]]):
+        sizes = n[active[tested]]
+        work = np.zeros(len(sizes)) if batched else np.minimum(sizes + 1, 12 * np.sqrt(sizes))
+        for batch in batches(work):
             cells = tested[batch]
             rows = active[cells]
             kept[cells] = may_keep(counts[rows], alpha[rows], low[cells], high[cells], unit[rows])
@@ -110,8 +113,7 @@ def last_kept(
     return np.asarray(top * unit)
 
 
-def _batches(n: Floats) -> list[slice]:
-    """Cut samples, sorted by size, into runs of about equal work."""
-    work = np.cumsum(np.minimum(n + 1, 12 * np.sqrt(n))) // _BATCH
-    cuts = [*np.flatnonzero(np.diff(work, prepend=-1)), len(n)]
+def batches(work: Array) -> list[slice]:
+    """Cut cases, sorted by how many array elements each needs, into runs of about equal work."""
+    cuts = [*np.flatnonzero(np.diff(np.cumsum(work) // _BATCH, prepend=-1)), len(work)]
     return list(map(slice, cuts[:-1], cuts[1:]))

@@ -51,14 +51,19 @@ def _log_factorials(bits: int) -> Floats:
 def log_choose(n: Ints, k: Ints) -> Floats:
     """The logarithm of the binomial coefficient, for 0 ≤ k ≤ n."""
     table = _log_factorials(max(int(n.max()).bit_length(), 12))
-    return np.asarray(table[n] - table[k] - table[n - k])
+    return np.asarray(table.take(n) - table.take(k) - table.take(n - k))
 
 
 class Window:
-    """For each of m samples, the values of k = d + p that can matter, as an (m, width) array."""
+    """For each of m samples, the values of k = d + p that can matter, as an (m, width) array.
 
-    def __init__(self, n: Floats, least: Floats, most: Floats) -> None:
-        first, last = likely_range(n, least, most)
+    `least` and `most` bound the share of k. Given `span`, k runs between its two ends instead.
+    """
+
+    def __init__(
+        self, n: Floats, least: Floats, most: Floats, span: tuple[Ints, Ints] | None = None
+    ) -> None:
+        first, last = span or likely_range(n, least, most)
         self.n = n.astype(np.int64)[:, None]
         k = first[:, None] + np.arange((last - first).max() + 1)
         self.k = np.minimum(k, self.n)
@@ -76,7 +81,7 @@ class Window:
         at_most = np.floor(n * delta - t * np.sqrt(n * (np.abs(delta) - delta**2)))
         at_most = np.minimum(at_most, np.ceil(n * delta) - 1)  # where the variance can be 0
         surely, at_most = np.maximum(surely, -n - 1), np.maximum(at_most, -n - 1)
-        net = at_most - np.arange(int((at_most - surely).max()))
+        net = at_most - np.arange((at_most - surely).max())
         # The largest k that is in the tail with each p - d, or with a higher one.
         gap = np.maximum(delta - net / n, 1e-50)
         variance = n * (gap / t) ** 2
@@ -126,8 +131,9 @@ class LowTail:
         weight = _monomials(extreme, s, self._window.powers[rows])
         below = np.empty_like(weight)
         c, k = (start[rows] for start in self._first)
-        inner = betainc(np.maximum(k - c, 1), np.maximum(c + 1, 1), d / extreme)
-        below[..., 0] = np.where(c < 0, 0, np.where(c >= k, 1, inner))
+        below[..., 0] = c >= k
+        inner = np.flatnonzero((c >= 0) & (c < k))
+        below[inner, :, 0] = betainc((k - c)[inner], c[inner] + 1, (d / extreme)[inner])
         steps = _monomials(p / extreme, d / extreme, self._powers[rows])
         np.multiply(steps, self._sign[rows, None], out=below[..., 1:])
         np.cumsum(below, axis=-1, out=below)
