@@ -9,8 +9,7 @@ from nps_pandas._errors import NPSError
 from nps_pandas.accessor._base import Source
 from nps_pandas.accessor._pandas import PandasAccessor
 from nps_pandas.accessor._verbs import NPSAccessor
-from nps_pandas.tally._engine import EngineSource
-from nps_pandas.tally._engine_frame import EngineFrame
+from nps_pandas.tally._engine import EngineSource, engine_frame
 
 
 class EngineAccessor(NPSAccessor):
@@ -18,12 +17,12 @@ class EngineAccessor(NPSAccessor):
 
     def __init__(self, frame: Any, questions: Mapping[Hashable, object] | None = None) -> None:
         try:
-            self._frame = EngineFrame(frame)
+            self._frame = engine_frame(frame)
         except TypeError as error:
             raise TypeError(
                 "wrap takes a pandas, Polars, Dask or Spark DataFrame, a Polars LazyFrame, an "
-                f"Arrow Table or a DuckDB relation, not {type(frame).__name__}. For a file, "
-                "use read_survey, or scan it with one of those."
+                f"Arrow Table, a DuckDB relation or an Ibis table, not {type(frame).__name__}. "
+                "For a file, use read_survey, or scan it with one of those."
             ) from error
         self._questions = questions or {}
 
@@ -51,8 +50,14 @@ def wrap(frame: Any) -> NPSAccessor:
 
     Parameters
     ----------
-    frame : Polars DataFrame or LazyFrame, Arrow Table, DuckDB relation, Dask or Spark DataFrame
-        A pandas DataFrame works too.
+    frame : DataFrame, LazyFrame, Table or relation
+        A frame of Polars, Arrow, DuckDB, Dask or Spark; or an Ibis table, for a SQL database. A
+        pandas DataFrame works too.
+
+    Returns
+    -------
+    NPSAccessor
+        It has the verbs of ``df.nps``. Group with ``by=``, and give columns by name.
 
     Examples
     --------

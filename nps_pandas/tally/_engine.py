@@ -1,4 +1,4 @@
-"""Polars, Arrow, DuckDB, Dask and Spark as a source of surveys, through narwhals.
+"""Polars, Arrow, DuckDB, Dask, Spark and SQL databases as a source of surveys, through narwhals.
 
 The engine runs one group-by on the keys and the raw rating. What comes back is a small pandas
 frame with a frequency, which is then read and counted like any other. A verb that fits a model
@@ -8,6 +8,7 @@ gets the rows of its own columns instead.
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,11 @@ from nps_pandas.ratings._find import find_column
 from nps_pandas.ratings._names import claim_of
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import READINGS
-from nps_pandas.tally._engine_frame import EngineFrame
-from nps_pandas.tally._engine_query import Query
+from nps_pandas.tally._engine_duckdb import DuckDBFrame
+from nps_pandas.tally._engine_frame import EngineFrame, Key
+from nps_pandas.tally._engine_query import count_in_engine
+from nps_pandas.tally._engine_spark import SparkFrame
+from nps_pandas.tally._engine_sql import DatabaseFrame
 from nps_pandas.tally._request import Extra, Request
 from nps_pandas.tally._source import (
     PandasSource,
@@ -39,6 +43,22 @@ _SUMMED = ("counts", "frequency", "weights")
 MOST_RATINGS = 10_000
 _SAMPLE = 100_000  # rows of a tally that show which column makes it long
 _COMPARED = 10_000  # leading rows in which ratings are compared with a column of categories
+
+_FRAMES = {
+    "_duckdb": DuckDBFrame,
+    "duckdb": DuckDBFrame,
+    "ibis": DatabaseFrame,
+    "pyspark": SparkFrame,
+}
+
+
+def engine_frame(native: Any) -> EngineFrame:
+    """The frame, as the class for its engine. What is no frame raises TypeError."""
+    if hasattr(type(native), "to_native"):  # a narwhals frame
+        native = native.to_native()
+    packages = (kind.__module__.partition(".")[0] for kind in type(native).__mro__)
+    known = [_FRAMES[name] for name in packages if name in _FRAMES]
+    return (known[0] if known and hasattr(type(native), "columns") else EngineFrame)(native)
 
 
 class EngineSource:
@@ -74,16 +94,16 @@ class EngineSource:
             request = replace(request, reader=request.reader.without_scale_warning())
         if any(extra.rows for extra in extras):
             return Survey(self._rows(column, request, extras), column, request)
-        query = Query(self.frame)
-        for name in self._keys(column, request):
-            query.key(name)
-        for extra in extras:
-            query.key(self._name(extra.option, extra.column), by_day=extra.whole_days)
+        keys = {name: Key(name) for name in self._keys(column, request)}
+        for key in map(self._extra_key, extras):
+            keys[key.name] = key if keys.get(key.name, key) == key else Key(key.name)
         option = "counts" if request.counts else "frequency"
         given = request.counts or as_list(request.frequency)
         people: list[str | None] = [self._amount(option, name) for name in given]
         weight = None if request.weights is None else self._amount("weights", request.weights)
-        cells = query.run(people or [None], weight, MOST_CELLS)
+        cells = count_in_engine(
+            self.frame, list(keys.values()), people or [None], weight, MOST_CELLS
+        )
         if len(cells.keys) > MOST_CELLS:
             raise _too_many_cells(cells.keys)
         if request.counts is None and cells.keys[column].nunique() > MOST_RATINGS:
@@ -133,11 +153,20 @@ class EngineSource:
         if request.counts is None:
             keys.append(name := self._name("column", column))
             # Free text and measurements are refused from a few rows, before the whole group-by.
-            if not (self.schema[name].is_integer() or self.frame.may_be_stream):
+            one_query = self.frame.may_be_stream or self.frame.is_remote
+            if not (self.schema[name].is_integer() or one_query):
                 (sample,) = self._sample([name])
                 if sample.nunique() > MOST_RATINGS:
                     raise _too_many_ratings(name)
         return keys
+
+    def _extra_key(self, extra: Extra) -> Key:
+        """Timestamps are cut to days where the engine can, and else come back as they are."""
+        name = self._name(extra.option, extra.column)
+        zone = None if extra.zone is None else _zone_name(extra.zone)
+        if extra.whole_days and zone != "" and self.frame.can_cut(name, zone):
+            return Key(name, by_day=True, zone=zone)
+        return Key(name)
 
     def _disagrees_with_categories(self, column: Hashable, reader: Reader) -> bool:
         """This costs a query, so only a column whose name says that it sorts ratings is tried."""
@@ -190,6 +219,14 @@ class EngineSource:
         self._samples |= self.frame.samples([name for name in new if self._may_hold_ratings(name)])
         # Dates, lists and the like are not fetched. One unreadable value stands for them.
         return (self._samples.get(name, pd.Series([[]])) for name in names)
+
+
+def _zone_name(zone: Any) -> str:
+    """The zone's name in the tz database, which every engine knows; or "" for a bare offset."""
+    try:
+        return ZoneInfo(str(zone)).key
+    except (KeyError, ValueError, OSError):
+        return ""
 
 
 def _too_many_ratings(column: Hashable) -> NPSError:

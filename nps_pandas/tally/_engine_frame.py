@@ -1,22 +1,32 @@
-"""Another engine's frame, with its columns told apart by position, and the ways to fetch rows."""
+"""Another engine's frame, with its columns told apart by position, and the ways to fetch rows.
+
+This class serves Polars, Arrow and Dask. DuckDB, Spark and SQL databases have subclasses.
+"""
 
 import datetime
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from nps_pandas._errors import NPSError, spell, warn
 from nps_pandas._extras import require
 
-_SAMPLE_ROWS, _SAMPLE_CELLS = 100_000, 2_500_000
+_SAMPLE_CELLS = 2_500_000
 _ENOUGH_FILLED = 50
 # Spark writes fixed offsets as '+09', 'GMT+9' or 'UTC+09:00', none of which is a zone's name.
 _OFFSET = re.compile(r"(?:GMT|UTC?)?([+-])(\d\d?):?(\d\d)?")
-_STREAM_FIX = "Read the stream into a table first, as with reader.read_all(), and wrap that."
+DATE_PARTS = ("year", "month", "day")
+
+
+class Key(NamedTuple):
+    """A column to group by."""
+
+    name: str
+    by_day: bool = False  # whether to cut its timestamps to calendar days
+    zone: str | None = None  # the time zone of those days, if not the column's own
 
 
 class EngineFrame:
@@ -26,46 +36,76 @@ class EngineFrame:
     differ on case, and let a join repeat a name.
     """
 
+    sample_rows = 100_000  # the most leading rows that are fetched to look at a column
+    may_be_stream = False  # whether the rows might be readable only once
+    is_remote = False  # whether each query may be slow or charged for
+
     def __init__(self, native: Any) -> None:
-        self.nw = nw = require("narwhals", "engines", "wrap")
-        names = None
-        if nw.dependencies.is_pyarrow_table(native):
-            names = native.column_names
-            # Arrow cannot group chunks whose codes differ.
-            native = native.unify_dictionaries().rename_columns(_own_names(names))
-        frame = nw.from_native(native, allow_series=False).lazy()
-        if frame.implementation.is_spark_like():
-            names = list(frame.to_native().columns)
-            frame = nw.from_native(frame.to_native().toDF(*_own_names(names)))
-        elif frame.implementation.is_duckdb():
-            names = list(frame.to_native().columns)
-            renamed = (f"#{place} AS {name}" for place, name in enumerate(_own_names(names), 1))
-            frame = nw.from_native(frame.to_native().project(", ".join(renamed)))
-        types = frame.collect_schema()
-        self.frame, names = frame, list(types) if names is None else names
+        self.nw = require("narwhals", "engines", "wrap")
+        native, names = self._prepare(native)
+        self.frame = self.nw.from_native(native, allow_series=False).lazy()
+        types = self.frame.collect_schema()
+        names = list(types) if names is None else names
         self.schema = dict(zip(names, types.values(), strict=True))
         self.repeated = {name for name, count in Counter(names).items() if count > 1}
         self._places = {name: place for place, name in enumerate(names)}
-        self._gave_rows = False
+
+    def _prepare(self, native: Any) -> tuple[Any, list[str] | None]:
+        """The frame to query; and the user's names for its columns, if it has others."""
+        if not self.nw.dependencies.is_pyarrow_table(native):
+            return native, None
+        names = native.column_names
+        # Arrow cannot group chunks whose codes differ.
+        return native.unify_dictionaries().rename_columns(own_names(names)), names
+
+    # What a group-by is made of.
 
     def column(self, name: str) -> Any:
         return self.nw.nth(self._places[name])
 
     def zone(self, name: str) -> str | datetime.timezone | None:
         """The time zone that the engine shows a column in, if it holds timestamps that have one."""
-        zone: str | None = getattr(self.schema[name], "time_zone", None)
-        if zone and self.frame.implementation.is_spark_like():
-            # narwhals remembers the zone that a session had at first.
-            zone = self.frame.to_native().sparkSession.conf.get("spark.sql.session.timeZone")
+        zone = self._zone_name(name)
         if not (zone and (match := _OFFSET.fullmatch(zone))):
             return "UTC" if zone == "Z" else zone
         offset = datetime.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return datetime.timezone(-offset if match[1] == "-" else offset)
 
-    @cached_property
-    def may_be_stream(self) -> bool:
-        """Whether DuckDB scans Arrow data. Its plan does not tell a table from a stream."""
-        return self.frame.implementation.is_duckdb() and "ARROW_SCAN" in self._plan()
+    def can_cut(self, name: str, zone: str | None) -> bool:
+        """Whether the engine can cut a column to calendar days, in `zone` if one is given."""
+        return self.schema[name] == self.nw.Datetime and bool(zone is None or self.zone(name))
+
+    def project(self, keys: Sequence[Key], amounts: Sequence[str]) -> Any:
+        """The columns to group by, and the amounts as floats named ``raw0``, ``raw1`` and so on."""
+        nw, frame, columns = self.nw, self.frame, {}
+        for number, key in enumerate(keys):
+            column = self.column(key.name)
+            if key.by_day:
+                if key.zone is not None:
+                    frame = self._with_local_time(frame, key, local := f"local time {number}")
+                    column = nw.col(local)
+                columns |= {f"{part}{number}": getattr(column.dt, part)() for part in DATE_PARTS}
+            elif frame.implementation.is_polars() and self.schema[key.name] == nw.Categorical:
+                columns[f"key{number}"] = column.cast(nw.String)  # its codes have no set order
+            else:
+                columns[f"key{number}"] = column
+        for number, name in enumerate(amounts):
+            # Float64 first: a product of 32-bit integers wraps silently.
+            columns[f"raw{number}"] = self.column(name).cast(nw.Float64)
+        return frame.select(**columns)
+
+    def is_finite(self, value: Any) -> Any:
+        # Not `< inf`: DuckDB settles that from Parquet's statistics, which leave out NaN.
+        return value.is_finite()
+
+    def key_values(self, table: Any, number: int, key: Key) -> "pd.Series[Any]":
+        """One key of `project`, from the table that the group-by gave."""
+        if not key.by_day:
+            return self.to_pandas(key.name, table[f"key{number}"])
+        parts = (table[f"{part}{number}"].to_numpy() for part in DATE_PARTS)
+        return _days(*parts, zone=key.zone or self.zone(key.name))
+
+    # Fetching.
 
     def rows(self, names: Sequence[str], limit: int) -> pd.DataFrame:
         """The named columns, for at most `limit` + 1 rows."""
@@ -73,14 +113,15 @@ class EngineFrame:
 
     def head(self, names: Sequence[str], rows: int) -> pd.DataFrame:
         """The leading rows of the named columns."""
-        return self._as_frame(names, self.collect(self._select(names).head(rows)))
+        query = self._select(names).head(min(rows, self.sample_rows))
+        return self._as_frame(names, self.collect(query))
 
     def samples(self, names: Sequence[str]) -> dict[str, "pd.Series[Any]"]:
         """Leading values of many columns in one query, and more for those that begin blank."""
         found: dict[str, pd.Series[Any]] = {}
         pending = list(names)
         while pending:
-            limit = max(min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(pending)), len(pending))
+            limit = max(min(self.sample_rows, _SAMPLE_CELLS // len(pending)), len(pending))
             query = self._select(pending, widest=self.nw.Float64)
             if found:
                 filled = ~self.nw.all().is_null()
@@ -99,37 +140,29 @@ class EngineFrame:
         """Run a query, for an Arrow table."""
         require("pyarrow", "engines", "wrap")
         options = {"engine": "streaming"} if self.frame.implementation.is_polars() else {}
-        try:
-            table = query.collect(backend="pyarrow", **options).to_native()
-        except Exception as error:
-            if self.frame.implementation.is_duckdb() and "been consumed" in str(error):
-                raise _stream_used_up() from error
-            raise
-        if self._gave_rows and self.may_be_stream and not self._has_rows():
-            raise _stream_used_up()
-        self._gave_rows |= len(table) > 0
-        return table
+        return query.collect(backend="pyarrow", **options).to_native()
 
     def collect_all(self, query: Any) -> Any:
-        """Run a query that must see every row. Older DuckDB gives a stream's rows just once."""
-        table = self.collect(query)
-        if not len(table) and self.may_be_stream:
-            warn(
-                "The relation has no rows. If it scans an Arrow stream, that may have been read "
-                f"already. {_STREAM_FIX}"
-            )
-        return table
+        """Run a query that must see every row."""
+        return self.collect(query)
 
     def to_pandas(self, name: str, column: Any) -> "pd.Series[Any]":
         """Integers with nulls stay integers, so that long ids do not merge as floats."""
         if column.null_count and str(column.type).startswith(("int", "uint")):
-            kind = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
-            return pd.Series(kind.__from_arrow__(column))  # type: ignore[union-attr]
+            kind: Any = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
+            return pd.Series(kind.__from_arrow__(column))
         values: pd.Series[Any] = column.to_pandas(integer_object_nulls=True)
         zone = self.zone(name)
         if zone is not None and isinstance(values.dtype, pd.DatetimeTZDtype):
             values = values.dt.tz_convert(zone)  # Spark hands its timestamps over in UTC
         return values
+
+    def _zone_name(self, name: str) -> str | None:
+        return getattr(self.schema[name], "time_zone", None)
+
+    def _with_local_time(self, frame: Any, key: Key, alias: str) -> Any:
+        """`frame` with a last column whose clock shows the key's time in the key's zone."""
+        return frame.with_columns(self.column(key.name).dt.convert_time_zone(key.zone).alias(alias))
 
     def _select(self, names: Iterable[str], widest: Any = None) -> Any:
         """`widest` is a type for the 128-bit integers, which Arrow cannot hold."""
@@ -143,20 +176,16 @@ class EngineFrame:
         columns = zip(names, table.columns, strict=True)
         return pd.DataFrame({name: self.to_pandas(name, column) for name, column in columns})
 
-    def _plan(self) -> str:
-        return str(self.frame.to_native().project("1").explain())
 
-    def _has_rows(self) -> bool:
-        return bool(self.frame.to_native().project("1").limit(1).fetchall())
-
-
-def _own_names(names: Sequence[str]) -> list[str]:
+def own_names(names: Sequence[str]) -> list[str]:
     return [f"column{place}" for place in range(len(names))]
 
 
-def _stream_used_up() -> NPSError:
-    return NPSError(
-        "This relation scans an Arrow stream, which gives its rows only once, and they have been "
-        f"read. {_STREAM_FIX} For one pass over a new stream, name the ratings with "
-        f"{spell('column')}."
-    )
+def _days(*parts: Any, zone: Any) -> "pd.Series[Any]":
+    known = ~pd.isna(parts[0])
+    year, month, day = (np.where(known, part, 1).astype(np.int64) for part in parts)
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = (months.astype("datetime64[D]") + (day - 1)).astype("datetime64[us]")
+    dates = pd.Series(days).where(known)
+    # Noon, since a change of the clocks can skip or repeat midnight.
+    return dates if zone is None else (dates + pd.Timedelta(hours=12)).dt.tz_localize(zone)

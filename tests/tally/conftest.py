@@ -3,8 +3,13 @@
 import importlib
 import os
 import shutil
+import socket
+import subprocess
 import sys
+import tempfile
 import warnings
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -62,7 +67,74 @@ def dask_client():
     cluster.close()
 
 
-@pytest.fixture(params=["polars", "polars_lazy", "arrow", "duckdb", "dask", "spark"])
+def postgres_programs():
+    folders = [*os.get_exec_path(), *sorted(Path("/usr/lib/postgresql").glob("*/bin"))[::-1]]
+    initdb = shutil.which("initdb", path=os.pathsep.join(map(str, folders)))
+    return Path(initdb).resolve().parent if initdb else lacking("no PostgreSQL server is installed")
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    """The address of a server of our own, which lives in a temporary folder."""
+    need("ibis"), need("psycopg")
+    programs = postgres_programs()
+    user = "nobody" if hasattr(os, "geteuid") and os.geteuid() == 0 else None  # it refuses root
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *arguments):
+            command = [programs / program, "-D", "data", *arguments]
+            subprocess.run(command, cwd=folder, user=user, check=True, stdout=subprocess.DEVNULL)
+
+        run("initdb", "-U", "tester", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+        options = f"-h 127.0.0.1 -p {port} -c unix_socket_directories= -c fsync=off"
+        run("pg_ctl", "-w", "-l", "log", "-o", options, "start")
+        try:
+            yield {"host": "127.0.0.1", "port": port, "user": "tester", "database": "postgres"}
+        finally:
+            run("pg_ctl", "-w", "-m", "immediate", "stop")
+
+
+@pytest.fixture
+def postgres(postgres_server):
+    connection = need("ibis").postgres.connect(**postgres_server)
+    connection.raw_sql("drop schema public cascade; create schema public").close()
+    yield connection
+    connection.disconnect()
+
+
+@pytest.fixture
+def sqlite():
+    connection = need("ibis").sqlite.connect()
+    yield connection
+    connection.disconnect()
+
+
+def store(connection, table):
+    """An Arrow table as a table of the database, with its NaN and nulls as they are."""
+    arrow, ibis = need("pyarrow"), need("ibis")
+    fields = [
+        field.with_type(field.type.value_type) if arrow.types.is_dictionary(field.type) else field
+        for field in table.schema
+    ]
+    schema, name = ibis.schema(arrow.schema(fields)), f"t{len(connection.list_tables())}"
+    connection.create_table(name, schema=schema)
+    rows = [list(row.values()) for row in table.to_pylist()]
+    if connection.name == "sqlite":
+        rows = [[str(x) if hasattr(x, "isoformat") else x for x in row] for row in rows]
+    marks = ", ".join(["?" if connection.name == "sqlite" else "%s"] * len(fields))
+    with closing(connection.con.cursor()) as cursor:
+        cursor.executemany(f"insert into {name} values ({marks})", rows)
+    connection.con.commit()
+    return connection.table(name)
+
+
+@pytest.fixture(
+    params=["polars", "polars_lazy", "arrow", "duckdb", "dask", "spark", "sqlite", "postgres"]
+)
 def load(request, tmp_path):
     """A function from a pandas frame or an Arrow table to the engine's own frame."""
     arrow, parquet = need("pyarrow"), need("pyarrow.parquet")
@@ -89,5 +161,7 @@ def load(request, tmp_path):
                 return need("dask.dataframe").read_parquet(path).repartition(npartitions=3)
             case "spark":
                 return request.getfixturevalue("spark").read.parquet(path).repartition(2)
+            case "sqlite" | "postgres":
+                return store(request.getfixturevalue(request.param), parquet.read_table(path))
 
     return convert

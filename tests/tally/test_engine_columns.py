@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 from nps_pandas import ColumnError, NPSError, NPSWarning, wrap
+from nps_pandas.accessor._settings import Settings
+from nps_pandas.tally._request import Extra
 
 arrow = pytest.importorskip("pyarrow")
 duckdb = pytest.importorskip("duckdb")
@@ -81,6 +83,19 @@ def test_categories_that_disagree(load):
     with pytest.warns(NPSWarning, match="detractor_max=3, promoter_min=6") as caught:
         verbs.score()
     assert sum(warning.category is NPSWarning for warning in caught) == 1
+
+
+def test_days_are_cut_in_the_zone_that_is_asked_for(load, request):
+    # Around the end of summer time in Paris, the zone of the sessions, and midnight in Auckland.
+    times = pd.date_range("2025-10-25 10:30", periods=48, freq="h", tz="UTC")
+    verbs = wrap(load(pd.DataFrame({"at": times, "nps": 9})))
+    for zone in ("Pacific/Auckland", "Atlantic/Azores"):
+        extra = Extra("date", "at", whole_days=True, zone=zone)
+        (survey,), _ = verbs._surveys("nps", Settings.of({}), extra)
+        days = pd.to_datetime(survey.source.data["at"]).dt.tz_convert(zone).dt.day
+        found = pd.Series(survey.request.frequency).groupby(days).sum()
+        assert found.to_dict() == times.tz_convert(zone).day.value_counts().to_dict()
+        assert len(days) == (48 if request.node.callspec.params["load"] == "sqlite" else 3)
 
 
 def test_columns_of_other_types_are_not_fetched():

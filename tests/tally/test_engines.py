@@ -83,8 +83,12 @@ def assert_same(actual, expected):
 
 
 @pytest.mark.parametrize("name", CALLS)
-def test_equals_pandas(load, survey, name):
-    assert_same(CALLS[name](wrap(load(survey))), CALLS[name](survey.nps))
+def test_equals_pandas(load, survey, name, request):
+    stored, zoned = wrap(load(survey)), survey["zoned"].dt
+    # PostgreSQL keeps only the instant, and SQLite's text is read by its own clock.
+    kept = {"postgres": zoned.tz_convert("UTC"), "sqlite": zoned.tz_localize(None)}
+    survey = survey.assign(zoned=kept.get(request.node.callspec.params["load"], survey["zoned"]))
+    assert_same(CALLS[name](stored), CALLS[name](survey.nps))
 
 
 @pytest.mark.parametrize(
