@@ -57,14 +57,15 @@ class Survey:
         size: int = 1,
         *,
         pooled: bool = False,
-        waves: bool = False,
+        waves: bool | Ints = False,
         complete: Bools | None = None,
     ) -> Tally:
         """Count by segment, or by segment and then each row's part: 0 to `size` - 1, or -1.
 
         `pooled` says that the caller will add segments together, and `waves` that the parts are
-        periods, each its own sample of the population. With `complete`, the parts are a second
-        answer on the same row, and only the rows that it marks are in the sample.
+        periods, each its own sample of the population; or it gives each row's period. With
+        `complete`, the parts are a second answer on the same row, and only the rows that it marks
+        are in the sample.
         """
         request = self.request
         categories, people = self._answers()
@@ -80,20 +81,27 @@ class Survey:
         if not request.has_structure:
             return self._count(partial(count_cells, codes, size), categories, people)
 
-        rows = self._rows(categories, people, pooled, parts if waves else None, complete)
+        wave = self._waves(waves) if isinstance(waves, np.ndarray) else parts if waves else None
+        rows = self._rows(categories, people, pooled, wave, complete)
         in_parts = rows if codes is None else rows.regroup(codes, size)
         if complete is not None:
             groups = np.where(complete, rows.segment, -1)
             return in_parts.once_each(groups).tally(groups)
         return in_parts.tally() if rows.person is None else Respondents.count(in_parts)
 
-    def rows(self, *extras: Extra, pooled: bool = False, once_each: bool = True) -> Rows:
+    def rows(
+        self,
+        *extras: Extra,
+        pooled: bool = False,
+        once_each: bool = True,
+        waves: Ints | None = None,
+    ) -> Rows:
         """The rows, with the columns of `extras`, which the source must have been given too.
 
         With ``respondent``, each person counts once in each segment, unless the caller leaves
-        that for `Rows.once_each` to do in groups of its own.
+        that for `Rows.once_each` to do in groups of its own. `waves` gives each row's period.
         """
-        rows = self._rows(*self._answers(), pooled)
+        rows = self._rows(*self._answers(), pooled, self._waves(waves))
         columns = [self.source.values(extra.option, extra.column) for extra in extras]
         rows = replace(rows, columns=tuple(map(self._repeat_series, columns)))
         return rows.once_each() if once_each else rows
@@ -106,6 +114,9 @@ class Survey:
 
     def _counted(self) -> Floats:
         return np.concatenate([self._people("counts", name) for name in self.request.counts])
+
+    def _waves(self, waves: Ints | None) -> Ints | None:
+        return None if waves is None else self._repeat(waves).astype(np.intp, copy=False)
 
     def _segments(self) -> Ints | None:
         codes = self.groups.codes
