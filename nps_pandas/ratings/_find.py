@@ -26,6 +26,7 @@ from nps_pandas.reading._header import is_import_id
 
 Sampler = Callable[[Sequence[Hashable]], Iterable["pd.Series[Any]"]]
 _MOSTLY, _PARTLY = 0.5, 0.1
+_FLAG_ANSWERS = 10
 _ANSWER_CODE = re.compile(r"([A-Za-z]{1,3})\d{1,3}")
 _TIERS = (
     (Claim.RECOMMEND, Claim.LIKELIHOOD),
@@ -93,6 +94,7 @@ class _Search:
     def best(self, members: Sequence[Hashable]) -> list[Hashable]:
         """The equal best of the members that look like ratings."""
         self._look_at(members)
+        self._rule_out_flags(members)
         ranks = {}
         for name in members:
             found, claim = self.evidence[name], self.claims[name]
@@ -201,6 +203,20 @@ class _Search:
             self.evidence[name] = weigh(values, self.reader)
             if reason := self._reason_against(name):
                 self.ruled_out[name] = reason
+
+    def _rule_out_flags(self, members: Sequence[Hashable]) -> None:
+        """A column of 0 and 1 may hold ratings, but not if another looks more like them."""
+        flags = [
+            name
+            for name in members
+            if (found := self.evidence[name]).top <= 1 and found.filled >= _FLAG_ANSWERS
+        ]
+        if flags:
+            self._look_at(self.names)
+        if flags and any(map(self._could_be_scored, self.names)):
+            for name in flags:
+                if self.evidence[name].numbers and not self.evidence[name].reaches:
+                    self.ruled_out.setdefault(name, "holds nothing above 1, like yes and no")
 
     def _reason_against(self, name: Hashable) -> str | None:
         found, claim = self.evidence[name], self.claims[name]

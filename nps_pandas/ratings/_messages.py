@@ -57,7 +57,8 @@ def report_unreadable(column: Hashable, described: pd.DataFrame, reader: Reader)
             "file in Excel, recalculate it and save it."
         )
     read = list(described.loc[described["read_as"] != "unreadable", "value"])
-    if len(values) > 1 and described["read_as"].isin(["missing", "unreadable"]).all():
+    none_read = described["read_as"].isin(["missing", "unreadable"]).all()
+    if len(values) > 1 and none_read and not meaning_of(values[0]).out_of:
         found += f" None is a rating: if it holds the segments, give it as {spell('by')}."
     fixes = [*_value_fixes(values, reader), *_scale_fixes(values, read, reader)]
     fixes.append(f"To count them all as missing, pass {spell('errors', 'coerce')}.")
@@ -67,10 +68,16 @@ def report_unreadable(column: Hashable, described: pd.DataFrame, reader: Reader)
 def warn_of_short_scale(column: Hashable, answers: pd.DataFrame) -> None:
     """Warn that the described answers are all low, and name the scale that they suggest."""
     low, top = min(int(answers["rating"].min()), 1), int(answers["rating"].max())
-    if (low, top <= 5) == (1, True):
+    if top <= 1:
+        fix = (
+            "It may hold yes and no, or a filler. If so, name the column of ratings with "
+            f"{spell('column')}."
+        )
+    elif (low, top <= 5) == (1, True):
         fix = f"If the scale is 1-5, pass {spell('scale', '1-5')}."
     else:
-        example = Scale(low, 5, 3, 5) if top <= 5 else Scale(low, 7, 4, 6)
+        high = 4 if top <= 4 else 5
+        example = Scale(low, high, high - 2, high) if top <= 5 else Scale(low, 7, 4, 6)
         fix = (
             f"If the scale is {low}-{example.high}, give it with your survey's own cuts, since "
             f"they vary. For example, {spell('scale', example)} counts up to "

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from enum import IntEnum
+from functools import lru_cache
 
 from nps_pandas.ratings._text import normalise, parse_text
 
@@ -19,7 +20,10 @@ _SCORE = re.compile(
 )
 _GROUP = re.compile(r"\b(?:group|gruppe|grupo|groupe|[ck]ategor\w+|class\w*|type|segment|bucket)\b")
 # Words that make 'nps_reason' or 'nps_wave' something about the rating, not the rating.
-_ABOUT = re.compile(r"\b(?:reasons?|comments?|why|verbatims?|wave|count|date|month|year|version)\b")
+_ABOUT = re.compile(
+    r"\b(?:reasons?|comments?|why|verbatims?|wave|date|month|year|version|counts?|number of"
+    r"|(?:n|num|total) recommendations|click(?:s|ed)?|sent|shown|view(?:s|ed))\b"
+)
 _REMARK = re.compile(r"\b(?:feedback|text|open|explain|explanation|follow ?up|grund|motivo)\b")
 _EARLIER = re.compile(r"\b(?:prev\w*|prior|last|old|before|baseline|pred\w*|expected|target)\b")
 # Of Qualtrics, LimeSurvey, SoSci Survey, KoboToolbox, REDCap, Sawtooth and Microsoft Forms.
@@ -32,6 +36,13 @@ _BOOKKEEPING = re.compile(
     r"|(?:redcap|sys) .*|(?:\w+ ){0,2}(?:id|uuid)|(?:respon(?:se|dent)|user|customer|collector)id"
 )
 _SHARE = re.compile(r"%|\b(?:pct|perc\w*|shares?|rate|ratio|prop\w*|frac\w*|anteil|prozent)\b")
+_PEOPLE = re.compile(
+    r"(?:(?:n|no|num|number|total) (?:of )?)?(?:responses|respondents|answers|votes)"
+    r"|(?:response |respondent )?counts?|n|freq|frequency|sample size|base"
+    r"|anzahl(?: antworten)?|ha(?:e)?ufigkeit|nombre|effectifs?|frequence|cantidad|frecuencia"
+    r"|respuestas|quantidade|frequencia|respostas|frequenza|aantal|antal|件数|人数|回答数|度数"
+)
+_NET_SCORE = re.compile(r"net ?promoter|\b[etrc]?nps(?:score)?\b")
 # This one is matched against the name itself.
 _INDEX = re.compile(
     r"|#|unnamed: 0(?:\.\d+)?|level_0|__index_level_\d+__|\.\.\.1|_?(?:index|idx)|n[or]\.?"
@@ -104,6 +115,18 @@ def is_share(name: Hashable) -> bool:
     return bool(_SHARE.search(words_of(name)))
 
 
+@lru_cache(maxsize=4096)
+def counts_people(name: str) -> bool:
+    """Whether a name is that of a number of respondents, as 'n' and 'Anzahl' are."""
+    return not any(map(str.isdigit, name)) and bool(_PEOPLE.fullmatch(words_of(name).rstrip(".")))
+
+
+def may_be_net_score(name: Hashable) -> bool:
+    """Whether a name would suit the finished score as well as the ratings, as 'nps' would."""
+    return bool(_NET_SCORE.search(_label(name))) or bool(_SCORE.fullmatch(_label(name)))
+
+
+@lru_cache(maxsize=4096, typed=True)
 def category_named(name: Hashable) -> int | None:
     """The one category that a column's name speaks of, as 'n_promoters' does."""
     said = {parse_text(word).category for word in _WORD.findall(words_of(name))} - {None}

@@ -1,8 +1,7 @@
 """Warnings about rows and segments that may not be what the call takes them for."""
 
-import re
 import unicodedata
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
@@ -11,36 +10,9 @@ from nps_pandas._errors import listing, quote, spell, warn
 from nps_pandas._types import Bools, Ints
 from nps_pandas.reading._respondents import find_suspect_rows
 
-_FREQUENCY = re.compile(
-    r"n|freq|frequency|counts?|(?:(?:n|num|number)[ _](?:of[ _])?)?(?:responses|respondents)",
-    re.IGNORECASE,
-)
-_LONGEST_ADDED_UP = 20_000
 _LEADING_ROWS = 20_000  # of a long frame; all are searched once these hold a suspect row
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
 _SETS_SHOWN = 3
-
-
-def frequency_column(frame: pd.DataFrame) -> Hashable | None:
-    """The one column of a short frame that is named like a count of people, and could be one."""
-    if not 1 < len(frame) <= _LONGEST_ADDED_UP or not frame.columns.is_unique:
-        return None
-    named = [name for name in frame if isinstance(name, str) and _FREQUENCY.fullmatch(name)]
-    if len(named) != 1 or frame[named[0]].dtype.kind not in "iuf":
-        return None
-    return named[0] if (frame[named[0]] > 1).any() else None
-
-
-def warn_of_totals(frame: pd.DataFrame, column: Hashable, people: Hashable) -> None:
-    """A table that is already added up has a column of counts, no ids and no repeated row."""
-    rest = frame.drop(columns=[people]).astype(str)
-    has_ids = any(name != column and rest[name].is_unique for name in rest)
-    if not has_ids and not rest.duplicated().any():
-        warn(
-            f"Each row is counted as one person, but this looks like a table of totals. If "
-            f"{quote(people)} says how many gave each rating, pass "
-            f"{spell('frequency', people)}; if not, drop that column."
-        )
 
 
 def warn_of_suspect_rows(

@@ -14,6 +14,7 @@ from nps_pandas.ratings._categories import check_against_categories
 from nps_pandas.ratings._find import find_column
 from nps_pandas.tally import _doubts as doubts
 from nps_pandas.tally import _pandas_internals as internals
+from nps_pandas.tally._added_up import warn_if_added_up
 from nps_pandas.tally._groups import Groups
 from nps_pandas.tally._request import Extra, Request
 from nps_pandas.tally._survey import Survey
@@ -150,9 +151,8 @@ class PandasSource:
         frame = self.data
         if not isinstance(frame, pd.DataFrame) or request.counts is not None:
             return
-        people = None if request.frequency is not None else doubts.frequency_column(frame)
-        if people and people not in (column, *self._keys, *self._names_of(request.sources())):
-            doubts.warn_of_totals(frame, column, people)
+        if request.frequency is None:
+            warn_if_added_up(frame, column, lambda: self._keys + self._names_of(request.sources()))
         clustered = request.clusters is not None or request.respondent is not None
         doubts.warn_of_suspect_rows(frame, lambda: self.groups.codes, ["repeats"] * clustered)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nps_pandas import NPSWarning, agg
+from nps_pandas import ColumnError, NPSWarning, RatingError, agg
 
 SEVEN = [1, 2, 3, 4, 5, 5, 6, 6, 7, 7, 7, 7]
 TEN = list(range(11))
@@ -22,6 +22,7 @@ def words(ratings, detractor_max=6, promoter_min=9):
     [
         ([1, 2, 4, 5, 5, None] * 2, "10 answers and none above 5.*scale is 1-5"),
         ([0, 2, 4, 5, 5] * 2, "scale is 0-5"),
+        ([0, 2, 4, 3, 4] * 2, "scale is 0-4.*detractor_max=2, promoter_min=4"),
         (SEVEN, "12 answers and none above 7.*scale is 1-7"),
         (["6", "4"] * 5, "none above 6.*scale is 1-7"),
     ],
@@ -91,3 +92,26 @@ def test_categories_that_agree_or_belong_elsewhere_are_quiet(others):
 def test_categories_that_follow_no_scale_suggest_none(stated):
     with pytest.warns(NPSWarning, match="disagrees with 'who'.*column='who'"):
         pd.DataFrame({"nps": TEN, "who": stated}).nps.score()
+
+
+@pytest.mark.parametrize("flags", [[1, 0] * 5 + [1], [0] * 11])
+def test_yes_and_no_lose_to_ratings(flags):
+    frame = pd.DataFrame({"recommend": flags, "Q3": TEN[::-1]})
+    with pytest.warns(NPSWarning, match="'Q3' is scored on a guess.*'recommend' holds nothing"):
+        assert frame.nps.score() == pytest.approx(-500 / 11)
+    with pytest.warns(NPSWarning, match="yes and no") as caught:
+        assert frame.assign(Q3="text").nps.score() == -100
+    assert "scale=" not in str(caught[0].message)
+
+
+@pytest.mark.parametrize("name", ["recommendations_clicked", "nRecommendations", "nps_emails_sent"])
+def test_a_count_of_recommendations_is_not_chosen_over_a_score(name):
+    frame = pd.DataFrame({name: [1, 2, 3, 8] * 2 + [9] * 3, "score": TEN})
+    with pytest.raises(ColumnError, match="More than one column"):
+        frame.nps.score()
+
+
+def test_fractions_of_five_suggest_their_scale():
+    with pytest.raises(RatingError, match="scale='1-5'") as caught:
+        pd.Series(["4/5", "5/5"]).nps.score()
+    assert "by=" not in str(caught.value)

@@ -1,0 +1,116 @@
+"""Warnings about a table whose rows are totals or finished scores, and not respondents."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import pandas as pd
+
+from nps_pandas._errors import listing, quote, spell, warn
+from nps_pandas.ratings._names import (
+    category_named,
+    counts_people,
+    is_index,
+    is_share,
+    may_be_net_score,
+)
+from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
+
+_LONGEST = 20_000  # rows
+_FEWEST_BEHIND_A_SCORE = 10  # answers; with fewer, no score lies above 0 and up to 10
+_FEWEST_STEPS = 5  # different ratings, once each, that can only be a list of the answers
+
+
+def warn_if_added_up(
+    frame: pd.DataFrame, column: Hashable, in_use: Callable[[], list[Hashable]]
+) -> None:
+    """Look for counts of people beside `column`, other than the columns `in_use` by the call."""
+    if len(frame) > _LONGEST:
+        return
+    names = [name for name in frame.columns.tolist() if isinstance(name, str) and name != column]
+    names = [name for name in names if counts_people(name) or category_named(name) is not None]
+    if not (names and frame.columns.is_unique and column in frame):
+        return
+    taken = in_use()
+    names = [name for name in names if name not in taken and frame[name].dtype.kind in "iuf"]
+    by_category = [name for name in names if category_named(name) is not None]
+    people = [name for name in names if counts_people(name) and (frame[name] > 1).any()]
+    if may_be_net_score(column) and _are_totals(frame[by_category]):
+        _warn_of_scores(frame, column, by_category)
+    elif people and len(frame) > 1:
+        _check_people(frame, column, people)
+
+
+def _are_totals(table: pd.DataFrame) -> bool:
+    """Unlike a respondent's flags they go beyond 0 and 1, and unlike a merged total they vary."""
+    if not {DETRACTOR, PROMOTER} <= set(map(category_named, table)):
+        return False
+    flags = (table.isna() | table.isin([0, 1, 100])).all(axis=None)
+    return not flags and 2 * table.duplicated().sum() < len(table)
+
+
+def _check_people(frame: pd.DataFrame, column: Hashable, people: list[str]) -> None:
+    """A table that is already added up has no repeated row, and nothing that names a person."""
+    rest = frame.drop(columns=people).astype(str)
+    if rest.duplicated().any():
+        return
+    # Shares and averages differ from row to row too, but are no labels.
+    labels = [
+        name
+        for name in rest.columns.drop(column)
+        if rest[name].is_unique and not is_share(name) and not _has_fractions(frame[name])
+    ]
+    count = frame[people[0]]
+    could_be_scores = (
+        may_be_net_score(column)
+        and count.median() >= _FEWEST_BEHIND_A_SCORE
+        and not (count.diff().iloc[1:] == 1).all()
+        and not any(_names_people(frame[name]) for name in labels)
+    )
+    lists_answers = len(frame) >= _FEWEST_STEPS and rest[column].is_unique
+    if labels and could_be_scores and not (lists_answers and _is_sorted(frame[column])):
+        _warn_of_scores(frame, column, people[:1])
+    elif not labels or (lists_answers and could_be_scores):
+        scores = (
+            f" If {quote(column)} holds finished scores, start from the answers behind them."
+            if could_be_scores and rest.shape[1] > 1
+            else ""
+        )
+        warn(
+            f"Each row is counted as one person, but this looks like a table of totals. If "
+            f"{quote(people[0])} says how many gave each rating, pass "
+            f"{spell('frequency', people[0])}; if not, drop that column.{scores}"
+        )
+
+
+def _warn_of_scores(frame: pd.DataFrame, column: Hashable, beside: list[str]) -> None:
+    whole = [name for name in beside if not is_share(name) and not _has_fractions(frame[name])]
+    named = {category_named(name): name for name in reversed(whole)}
+    counts = [named[kind] for kind in (DETRACTOR, PASSIVE, PROMOTER) if kind in named]
+    if len(counts) == 3:
+        fix = f"If those count people, pass {spell('counts', counts)} and no {spell('column')}."
+    else:
+        fix = (
+            "An interval needs the ratings, or the numbers of detractors, passives and promoters "
+            f"in {spell('counts')}."
+        )
+    warn(
+        f"Each row of {quote(column)} is read as one person's rating, but beside "
+        f"{listing(beside)} it looks like a table of finished scores. {fix}"
+    )
+
+
+def _has_fractions(values: "pd.Series[Any]") -> bool:
+    return values.dtype.kind == "f" and bool(
+        (values.dropna().astype(float).round() != values.dropna()).any()
+    )
+
+
+def _is_sorted(values: "pd.Series[Any]") -> bool:
+    return values.is_monotonic_increasing or values.is_monotonic_decreasing
+
+
+def _names_people(labels: "pd.Series[Any]") -> bool:
+    """Whether labels that differ on every row stand for people, and not for stores or months."""
+    name = str(labels.name).casefold()
+    personal = any(word in name for word in ("respon", "user", "customer", "mail", "person"))
+    return personal or is_index(labels.name) or name in ("id", "name", "uuid")
