@@ -3,7 +3,7 @@
     python examples/reproduce_paper.py [--output FOLDER] [--quick]
 
 It needs the `plot` extra. The paper's company data is private, so wherever the paper weights by
-it, this uses the stand-in that docs/paper.md describes.
+it, this uses the stand-in that docs/reference/paper.md describes.
 """
 
 import argparse
