@@ -47,6 +47,7 @@ class ComparingVerbs(Accessor):
         benchmark: float = 0,
         alternative: Literal["two-sided", "greater", "less"] = "two-sided",
         *,
+        correction: Correction | None = None,
         column: ColumnNames | None = None,
         **options: Unpack[Options],
     ) -> pd.DataFrame:
@@ -58,6 +59,8 @@ class ComparingVerbs(Accessor):
             A known score, in `units`.
         alternative : {"two-sided", "greater", "less"}, default="two-sided"
             A one-sided test gives a one-sided interval.
+        correction : {"holm", "benjamini_hochberg", "bonferroni", "none"}, optional
+            How p-values allow for the number of segments. By default, each is a test by itself.
         column : label or list of labels, optional
         **options
 
@@ -65,7 +68,20 @@ class ComparingVerbs(Accessor):
         -------
         DataFrame
             The columns of `interval`, ``p_value`` and ``significant``. A result is significant
-            just when its interval leaves out the benchmark.
+            just when its interval leaves out the benchmark. A `correction` adds ``p_adjusted``,
+            which ``significant`` then follows.
+
+        See Also
+        --------
+        interval : The score and its interval alone.
+        difference : Against another segment, whose score is uncertain too.
+
+        References
+        ----------
+        .. [1] Rocks, B. (2016). Interval estimation for the "Net Promoter Score". The American
+           Statistician, 70(4), 365-372.
+        .. [2] Holm, S. (1979). A simple sequentially rejective multiple test procedure.
+           Scandinavian Journal of Statistics, 6(2), 65-70.
 
         Examples
         --------
@@ -75,12 +91,14 @@ class ComparingVerbs(Accessor):
         """
         settings = Settings.of(options)
         null = check_benchmark(benchmark, settings.estimator.units)
+        name = None if correction is None else check_correction(correction)
         return self._run(
             column,
             settings,
-            lambda s: benchmark_columns(settings.estimator, s.tally(), null, alternative),
+            lambda s: benchmark_columns(settings.estimator, s.tally(), null, alternative, name),
             benchmark=benchmark,
             alternative=alternative,
+            **({} if name is None else {"correction": name}),
         )
 
     @verb
@@ -106,6 +124,16 @@ class ComparingVerbs(Accessor):
         DataFrame
             One row: ``difference, lower, upper, p_value, significant, n_a, n_b``.
 
+        See Also
+        --------
+        pairwise, vs_rest : Many differences, with a correction for their number.
+        paired : Two ratings by the same people.
+
+        References
+        ----------
+        .. [1] Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect
+           measures: a general approach. Statistics in Medicine, 27(10), 1693-1702.
+
         Examples
         --------
         >>> df = pd.DataFrame({"app": ["x"] * 20 + ["y"] * 20, "q": [10] * 25 + [5] * 15})
@@ -124,7 +152,23 @@ class ComparingVerbs(Accessor):
             columns = compare_segments(settings.estimator, tally, first, second)
             return Part(columns, _pairs(index, first, second))
 
-        return self._run(column, settings, compute)
+        try:
+            return self._run(column, settings, compute)
+        except NPSError as error:
+            if type(error) not in (NPSError, ColumnError) or not self._are_columns(a, b, settings):
+                raise
+            raise ColumnError(
+                f"difference compares two segments, but {quote(a)} and {quote(b)} are columns. For "
+                f"two ratings by the same people, use paired({quote(b)}, {quote(a)})."
+            ) from error
+
+    def _are_columns(self, a: Hashable, b: Hashable, settings: Settings) -> bool:
+        try:
+            for survey in self._surveys([a, b], settings)[0]:
+                survey.source.values("column", survey.column)
+        except (NPSError, TypeError):
+            return False
+        return True
 
     @verb
     def pairwise(
@@ -147,6 +191,21 @@ class ComparingVerbs(Accessor):
         -------
         DataFrame
             A row a pair, as `difference`, with ``p_adjusted``, which ``significant`` follows.
+
+        See Also
+        --------
+        letters : The same verdicts, with a row a segment.
+        vs_rest : One test a segment.
+
+        References
+        ----------
+        .. [1] Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect
+           measures: a general approach. Statistics in Medicine, 27(10), 1693-1702.
+        .. [2] Holm, S. (1979). A simple sequentially rejective multiple test procedure.
+           Scandinavian Journal of Statistics, 6(2), 65-70.
+        .. [3] Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a
+           practical and powerful approach to multiple testing. Journal of the Royal Statistical
+           Society B, 57(1), 289-300.
 
         Examples
         --------
@@ -185,6 +244,21 @@ class ComparingVerbs(Accessor):
         DataFrame
             A row a segment, as `difference`, with ``p_adjusted``, which ``significant`` follows.
 
+        See Also
+        --------
+        pairwise : Each segment against each other one.
+        shrink : A league table of the segments.
+
+        References
+        ----------
+        .. [1] Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect
+           measures: a general approach. Statistics in Medicine, 27(10), 1693-1702.
+        .. [2] Holm, S. (1979). A simple sequentially rejective multiple test procedure.
+           Scandinavian Journal of Statistics, 6(2), 65-70.
+        .. [3] Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate: a
+           practical and powerful approach to multiple testing. Journal of the Royal Statistical
+           Society B, 57(1), 289-300.
+
         Examples
         --------
         >>> from nps_pandas.datasets import make_survey
@@ -220,6 +294,15 @@ class ComparingVerbs(Accessor):
         DataFrame
             The columns of `interval`, and ``letters``, which is missing where the score is.
 
+        See Also
+        --------
+        pairwise : The differences and p-values behind the letters.
+
+        References
+        ----------
+        .. [1] Piepho, H.-P. (2004). An algorithm for a letter-based representation of all-pairwise
+           comparisons. Journal of Computational and Graphical Statistics, 13(2), 456-466.
+
         Examples
         --------
         >>> df = pd.DataFrame({"app": ["x"] * 20 + ["y"] * 20, "q": [10] * 25 + [5] * 15})
@@ -253,6 +336,18 @@ class ComparingVerbs(Accessor):
         DataFrame
             A row a segment, as `difference`, from the complete pairs; and ``incomplete``, the
             number of people who gave only one of the two ratings.
+
+        See Also
+        --------
+        difference : Two groups of different people.
+        trend : A row for each answer, with ``respondent`` to say who gave it.
+
+        References
+        ----------
+        .. [1] Tango, T. (1998). Equivalence test and confidence interval for the difference in
+           proportions for the paired-sample design. Statistics in Medicine, 17(8), 891-908.
+        .. [2] Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect
+           measures: a general approach. Statistics in Medicine, 27(10), 1693-1702.
 
         Examples
         --------
@@ -291,6 +386,20 @@ class ComparingVerbs(Accessor):
         DataFrame
             ``nps``; ``shrunk`` with its ``lower`` and ``upper``; ``n``; and ``rank``, 1 for the
             highest, with the interval from ``rank_lower`` to ``rank_upper``.
+
+        See Also
+        --------
+        vs_rest : Which segments really differ from the others.
+        nps_pandas.EmpiricalBayesNPS : The same model, as an estimator.
+
+        References
+        ----------
+        .. [1] Fay, R. E. and Herriot, R. A. (1979). Estimates of income for small places: an
+           application of James-Stein procedures to census data. Journal of the American Statistical
+           Association, 74(366), 269-277.
+        .. [2] Goldstein, H. and Spiegelhalter, D. J. (1996). League tables and their limitations:
+           statistical issues in comparisons of institutional performance. Journal of the Royal
+           Statistical Society A, 159(3), 385-443.
 
         Examples
         --------

@@ -11,6 +11,14 @@ from nps_pandas.design._sampling import bessel
 from nps_pandas.design._variance import Footprint
 
 
+def effective_degrees_of_freedom(units: Array, strata: Floats, kish_units: Floats) -> Floats:
+    """The sampling units less the strata, times the share of the units that Kish's count leaves.
+
+    Units of unequal weight tell as much about a variance as (Σw)²/Σw² equal ones.
+    """
+    return np.nan_to_num((units - strata) * np.minimum(divide(kish_units, units), 1))
+
+
 class Structure(NamedTuple):
     """For each segment, what the design does beyond its weights."""
 
@@ -18,11 +26,14 @@ class Structure(NamedTuple):
     greatest_design_effect: Floats  # had everyone in a cluster answered alike
     degrees_of_freedom: Floats
     fpc: Floats  # the finite population correction, 1 - f
+    units: Floats  # the clusters, or else the answers
+    kish_units: Floats  # Kish's count of them, by their weights
 
     @classmethod
     def of(
         cls,
         n: Ints,
+        weights: Floats,
         squares: Floats,
         fpc: Floats,
         footprint: Footprint,
@@ -32,15 +43,20 @@ class Structure(NamedTuple):
     ) -> "Structure":
         clustered = footprint.clusters > 0
         units = np.where(clustered, footprint.clusters, n)
+        greatest = np.where(clustered, divide(footprint.squared_cluster_weights, total(squares)), 1)
+        kish_answers = divide(total(weights) ** 2, total(squares))
+        kish = divide(kish_answers, greatest)
+        # The size from the weights alone already allows for unequal weights on single answers.
+        even = np.where(units < n, kish, n)
+        degrees = effective_degrees_of_freedom(units, footprint.strata, even)
         # Both variances lose a degree of freedom to the segment's own mean; restore each one's.
-        designed = variance * bessel(units) / bessel(footprint.sampled)
+        # Heavily weighted clusters pull that mean towards themselves, as if there were fewer.
+        fewer = np.maximum(even, units * divide(kish_answers, n))
+        restored = divide(fewer, np.where(units > 1, np.maximum(fewer - 1, 1e-9), fewer))
+        designed = variance * restored / bessel(footprint.sampled)
         weighted = weights_only_variance * bessel(n)
         effect = divide(designed + pseudo_variance, weighted + pseudo_variance)
-        greatest = np.where(clustered, divide(footprint.squared_cluster_weights, total(squares)), 1)
-        # Clusters of unequal size tell as much about a variance as fewer equal ones: Kish's count.
-        evenness = np.minimum(divide(n, greatest * units), 1)
-        degrees_of_freedom = (units - footprint.strata) * evenness
-        return cls(np.where(fpc > 0, effect, 1.0), greatest, degrees_of_freedom, fpc)
+        return cls(np.where(fpc > 0, effect, 1.0), greatest, degrees, fpc, units, kish)
 
     def take(self, rows: Array) -> "Structure":
         return Structure(*(part[rows] for part in self))

@@ -10,6 +10,9 @@ from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, counted, listing, quote, spell, warn
 from nps_pandas._types import Bools, Floats, Ints
 
+_SILENT_CLUSTERS = 0.1  # of the sampled or the unsampled clusters; more earn a warning
+_MOST_CLUSTERS = 0.5  # above this fraction, it matters whether clusters were asked in full
+
 
 def is_by_segment(population: Any, segments: Ints) -> bool:
     """Whether, for want of strata, `population` gives each segment's own headcount."""
@@ -77,6 +80,32 @@ def check_population(
             f"of {'clusters' if unit == 'cluster' else 'people'} that the sample was drawn from, "
             "not a fraction, and check for repeated rows."
         )
+
+
+def fraction_of_clusters(fraction: Floats, sizes: Floats, stratum: Ints, answers: Floats) -> Floats:
+    """The strata's sampling fractions, given each sampled cluster's `stratum` and `answers`.
+
+    A cluster without answers counts as sampled, but does not complete a census.
+    """
+    silent = np.bincount(stratum, answers == 0, len(fraction))
+    census = fraction == 1
+    fraction = np.where(census, 1 - silent / sizes, fraction)
+    counted_in, unsampled = int(silent[~census].sum()), np.nansum((sizes * (1 - fraction))[~census])
+    if counted_in > _SILENT_CLUSTERS * min(len(stratum), unsampled):
+        warn(
+            f"{counted_in:,} of {counted(len(stratum), 'cluster')} have no answer, yet count as "
+            f"sampled against {spell('population')}, which narrows the interval. If they did not "
+            "respond, drop their rows."
+        )
+    # Only clusters of several answers can have had a second stage of sampling.
+    corrected = fraction[stratum] * (answers > 1)
+    if (corrected == 1).any() or corrected @ answers > _MOST_CLUSTERS * answers.sum():
+        warn(
+            f"{spell('population')} counts clusters, and most of them are in the sample. The "
+            "result takes each one's answers as everyone in it. If only some of its people "
+            f"answered, the interval is far too narrow: leave out {spell('population')}."
+        )
+    return fraction
 
 
 def name_strata(labels: pd.Index | None, chosen: Bools) -> str:

@@ -12,13 +12,13 @@ from nps_pandas._moments import divide
 from nps_pandas._types import Bools, Floats, Ints
 from nps_pandas.design._population import (
     check_population,
+    fraction_of_clusters,
     is_by_segment,
     name_strata,
     population_sizes,
 )
 from nps_pandas.design._variance import Blocks, Design
 
-_SILENT_CLUSTERS = 0.1  # the share of clusters without an answer that earns a warning
 _UNEQUAL_FRACTIONS = 1.25  # the ratio of sampling fractions that earns one, without weights
 _CHANCE_OVERLAP = 4  # people; a shortfall of fewer than this can be luck
 _NOTABLE_FRACTION = 0.1  # above this, it matters whether waves were drawn independently
@@ -149,7 +149,10 @@ def sampling_of(
         fraction = np.nan_to_num(divide(observed, sizes))
         lonely &= _sum(stratum_owner, (fraction < 1) * 1.0, size) > 0
         if cluster is not None and clusters is not None:
-            _warn_of_silent_clusters(cluster, answered & placed, len(cluster_stratum))
+            held = np.bincount(
+                cluster[answered & placed], people[answered & placed], len(cluster_stratum)
+            )
+            fraction = fraction_of_clusters(fraction, sizes, cluster_stratum, held)
         if waves is not None:
             fraction = _fraction_of_waves(fraction, stratum_owner, overlap, cluster is not None)
     if strata is not None or clusters is not None:
@@ -302,14 +305,4 @@ def _check_two_units(labels: pd.Index | None, lonely: Bools, clustered: bool) ->
         raise DesignError(
             f"There is only one {'cluster' if clustered else 'respondent, so one cluster,'} in "
             f"{name_strata(labels, lonely)}, and a variance needs two. {fix}"
-        )
-
-
-def _warn_of_silent_clusters(cluster: Ints, answered: Bools, clusters: int) -> None:
-    silent = clusters - np.count_nonzero(np.bincount(cluster[answered], minlength=1))
-    if silent > _SILENT_CLUSTERS * clusters:
-        warn(
-            f"{silent:,} of {counted(clusters, 'cluster')} have no answer, yet count as sampled "
-            f"against {spell('population')}, which narrows the interval. If they did not respond, "
-            "drop their rows."
         )

@@ -7,7 +7,8 @@ from nps_pandas._errors import NPSError, quote, spell, warn
 from nps_pandas._types import Array, Floats, Ints
 from nps_pandas.inference._describe import Columns, bounds, count_columns, score_columns
 from nps_pandas.inference._estimates import estimates_of
-from nps_pandas.inference._p_value import invert
+from nps_pandas.inference._far_tail import checked, one_sample
+from nps_pandas.inference._p_value import adjust, invert
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._tally import Tally
 
@@ -29,7 +30,11 @@ def check_benchmark(benchmark: object, units: str) -> float:
 
 
 def benchmark_columns(
-    estimator: IntervalEstimator, tally: Tally, benchmark: float, alternative: str
+    estimator: IntervalEstimator,
+    tally: Tally,
+    benchmark: float,
+    alternative: str,
+    correction: str | None = None,
 ) -> Columns:
     """The result of ``test``, for a benchmark from -1 to 1. One side gives a one-sided interval."""
     check_choice("alternative", alternative, ("two-sided", "greater", "less"))
@@ -47,6 +52,11 @@ def benchmark_columns(
     lower, upper = bounds(estimator, estimates, sides * alpha, clip=False)
     now = np.minimum(benchmark - lower, upper - benchmark)
     p_value = invert(slack, now, sides * alpha, estimator)
+    many = correction not in (None, "none") and estimates.shown.sum() > 1
+    if many and not (estimator._time_uniform or estimator._whole_counts):
+        rows = np.flatnonzero(now < 0)
+        tail = one_sample(estimates.take(rows).finite_counts(p_value[rows]), benchmark)
+        p_value[rows] = checked(p_value[rows], tail, sides * alpha)
     if alternative != "two-sided":
         # Which end meets the benchmark: the one that has passed it, or the one nearing it.
         inner_lower, inner_upper = lower, upper
@@ -59,8 +69,11 @@ def benchmark_columns(
             upper = np.where(estimates.shown, 1.0, np.nan)
         else:
             lower = np.where(estimates.shown, -1.0, np.nan)
+    adjusted = p_value if correction is None else adjust(p_value, correction)
     return (
         score_columns(estimator, estimates, lower, upper)
         | count_columns(tally, estimates.size(sides * alpha))
-        | {"p_value": p_value, "significant": p_value < alpha}
+        | {"p_value": p_value}
+        | ({} if correction is None else {"p_adjusted": adjusted})
+        | {"significant": adjusted < alpha}
     )

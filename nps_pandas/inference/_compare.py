@@ -1,10 +1,12 @@
 """Differences between scores: of two segments, of every pair, or of each against the rest."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from nps_pandas._checks import unit_factor
 from nps_pandas._errors import NPSError, spell
-from nps_pandas._moments import total
+from nps_pandas._moments import divide, total
 from nps_pandas._types import Array, Floats, Ints
 from nps_pandas.inference._describe import Columns, bounds
 from nps_pandas.inference._estimates import (
@@ -14,6 +16,7 @@ from nps_pandas.inference._estimates import (
     estimates_of_rest,
     influence_values,
 )
+from nps_pandas.inference._far_tail import checked, two_samples
 from nps_pandas.inference._p_value import adjust, invert
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._wald import AdjustedWald
@@ -24,29 +27,52 @@ MOST_SEGMENTS_ENUMERATED = 30  # each p-value takes about twenty of those method
 
 
 def compare(
+    estimator: IntervalEstimator, a: Estimates, b: Estimates, r: Floats, *, far_tail: bool = False
+) -> Columns:
+    """Each row of `a` less the same row of `b`, whose scores have the correlation `r`.
+
+    Ask for `far_tail` whenever the p-values will be corrected for many tests.
+    """
+
+    def interval(rows: Ints, alphas: Array | float) -> tuple[Floats, Floats]:
+        return difference_bounds(estimator, a.take(rows), b.take(rows), r[rows], alphas)
+
+    columns = difference_columns(estimator, a, b, interval)
+    if far_tail and not estimator._time_uniform:
+        p_value, rows = columns["p_value"], np.flatnonzero(columns["significant"])
+        tail = _likelihood_ratio(a.take(rows), b.take(rows), r[rows], p_value[rows])
+        p_value[rows] = checked(p_value[rows], tail, estimator._alpha())
+    return columns
+
+
+def difference_bounds(
     estimator: IntervalEstimator,
     a: Estimates,
     b: Estimates,
     r: Floats,
-    stretch: Floats | None = None,
-) -> Columns:
-    """Each row of `a` less the same row of `b`, whose scores have the correlation `r`.
+    alpha: Array | float,
+    stretch: Floats | float = 1.0,
+) -> tuple[Floats, Floats]:
+    """The interval of `a` less `b`, from -2 to 2. `stretch` multiplies its variance."""
+    if estimator._time_uniform:
+        return _union_bound(estimator, a, b, alpha)
+    return _mover(estimator, a, b, r, stretch, alpha)
 
-    `stretch` multiplies the variance of the difference.
-    """
-    factors = np.ones(len(r)) if stretch is None else stretch
+
+def difference_columns(
+    estimator: IntervalEstimator,
+    a: Estimates,
+    b: Estimates,
+    interval: Callable[[Ints, Array | float], tuple[Floats, Floats]],
+) -> Columns:
+    """The result of ``difference``, given the ``interval(rows, alphas)`` of `a` less `b`."""
     factor, alpha = unit_factor(estimator.units), estimator._alpha()
 
-    def difference_bounds(rows: Ints, alphas: Array | float) -> tuple[Floats, Floats]:
-        if estimator._time_uniform:
-            return _union_bound(estimator, a.take(rows), b.take(rows), alphas)
-        return _mover(estimator, a.take(rows), b.take(rows), r[rows], factors[rows], alphas)
-
     def slack(rows: Ints, alphas: Floats) -> Floats:
-        lower, upper = difference_bounds(rows, alphas)
+        lower, upper = interval(rows, alphas)
         return np.minimum(-lower, upper)
 
-    lower, upper = difference_bounds(np.arange(len(r)), alpha)
+    lower, upper = interval(np.arange(len(a.n)), alpha)
     p_value = invert(slack, np.minimum(-lower, upper), alpha, estimator)
     lower, upper = estimator._clipped(lower, 2), estimator._clipped(upper, 2)
     return {
@@ -64,14 +90,16 @@ def compare(
     )
 
 
-def compare_segments(estimator: IntervalEstimator, tally: Tally, a: Ints, b: Ints) -> Columns:
+def compare_segments(
+    estimator: IntervalEstimator, tally: Tally, a: Ints, b: Ints, *, far_tail: bool = False
+) -> Columns:
     """The segments at positions `a` less those at `b`. A pair must share no respondent."""
-    estimates, design = estimates_of(tally), tally.design
+    estimates, design = estimates_of(tally, np.r_[a, b]), tally.design
     first, second = estimates.take(a), estimates.take(b)
     r: Floats = np.zeros(len(a))
     if design is not None and design.has_structure:
         r = correlation(first, second, design.covariance(influence_values(tally.weights), a, b))
-    return compare(estimator, first, second, r)
+    return compare(estimator, first, second, r, far_tail=far_tail)
 
 
 def every_pair(
@@ -87,21 +115,48 @@ def every_pair(
             f"segments aside with {spell('min_n')}."
         )
     a, b = (shown[side] for side in np.triu_indices(len(shown), 1))
-    return a, b, _corrected(compare_segments(estimator, tally, a, b), correction, estimator)
+    columns = compare_segments(estimator, tally, a, b, far_tail=correction != "none" and len(a) > 1)
+    return a, b, _with_verdict(columns, adjust(columns["p_value"], correction), estimator)
 
 
-def against_rest(estimator: IntervalEstimator, tally: Tally, correction: str) -> Columns:
-    """The result of ``vs_rest``."""
+def against_rest(
+    estimator: IntervalEstimator,
+    tally: Tally,
+    correction: str,
+    family: Ints | None = None,
+    *,
+    far_tail: bool = False,
+) -> Columns:
+    """The result of ``vs_rest``: each segment against the others of its `family`, numbered from 0.
+
+    The correction is over all the families. A caller that makes its own asks for `far_tail`.
+    """
+    family = np.zeros(len(tally), dtype=np.int64) if family is None else family
     estimates = estimates_of(tally)
-    rest, covariance = estimates_of_rest(tally)
-    columns = compare(estimator, estimates, rest, correlation(estimates, rest, covariance))
-    if np.count_nonzero(total(tally.weights)) == 2:
-        correction = "none"  # each is the other's rest, so there is only one test
-    return _corrected(columns, correction, estimator)
+    rest, covariance = estimates_of_rest(tally, family)
+    # In a family of two, each is the other's rest, so there is only one test.
+    test, scored = np.arange(len(tally)), np.flatnonzero(total(tally.weights) > 0)
+    twins = scored[np.bincount(family[scored])[family[scored]] == 2]
+    first, second = twins[np.argsort(family[twins], kind="stable")].reshape(-1, 2).T
+    test[second] = first
+    counted = estimates.shown & rest.shown & (test == np.arange(len(tally)))
+    far_tail |= correction != "none" and bool(counted.sum() > 1)
+    r = correlation(estimates, rest, covariance)
+    columns = compare(estimator, estimates, rest, r, far_tail=far_tail)
+    adjusted = adjust(np.where(counted, columns["p_value"], np.nan), correction)
+    return _with_verdict(columns, adjusted[test], estimator)
 
 
-def _corrected(columns: Columns, correction: str, estimator: IntervalEstimator) -> Columns:
-    adjusted = adjust(columns["p_value"], correction)
+def _likelihood_ratio(a: Estimates, b: Estimates, r: Floats, alpha: Floats) -> Floats:
+    """The likelihood ratio's p-values, on the effective counts at `alpha`."""
+    design_effect = np.ones(len(r))
+    if r.any():
+        x, y = a.smoothed_variance, b.smoothed_variance
+        design_effect -= np.nan_to_num(divide(2 * r * np.sqrt(x * y), x + y))
+    return two_samples(a.finite_counts(alpha), b.finite_counts(alpha), design_effect)
+
+
+def _with_verdict(columns: Columns, adjusted: Floats, estimator: IntervalEstimator) -> Columns:
     head = {name: columns[name] for name in ("difference", "lower", "upper", "p_value")}
     verdict = {"p_adjusted": adjusted, "significant": adjusted < estimator._alpha()}
     return (
@@ -123,7 +178,7 @@ def _mover(
     a: Estimates,
     b: Estimates,
     r: Floats,
-    stretch: Floats,
+    stretch: Floats | float,
     alpha: Array | float,
 ) -> tuple[Floats, Floats]:
     """The method of variance estimates recovery (Zou and Donner, 2008)."""

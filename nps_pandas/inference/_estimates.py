@@ -6,11 +6,18 @@ import numpy as np
 
 from nps_pandas._moments import RECODE, divide, net_score, total
 from nps_pandas._types import Array, Bools, Floats, Ints
-from nps_pandas.design._effective_size import Structure
+from nps_pandas.design._effective_size import Structure, effective_degrees_of_freedom
 from nps_pandas.design._rest import RestDesign
 from nps_pandas.design._variance import Design
-from nps_pandas.design._weights import effective_counts, effective_size, pseudo_variance
+from nps_pandas.design._weights import (
+    effective_counts,
+    effective_size,
+    pseudo_variance,
+    warn_of_heavy_weights,
+)
 from nps_pandas.tally._tally import Tally
+
+_CENSUS = 1e12  # answers; as good as infinitely many
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,13 @@ class Estimates:
             }  # type: ignore[arg-type]
         )
 
+    @property
+    def smoothed_variance(self) -> Floats:
+        """The design's variance with that of the pseudo-answers; 1 without a design."""
+        if self.variance is None or self.pseudo_variance is None:
+            return np.ones(len(self.n))
+        return self.variance + self.pseudo_variance
+
     def size(self, alpha: Array | float) -> Floats:
         """n_eff. It is infinite for a census."""
         if self.weights_only_size is None:
@@ -55,10 +69,44 @@ class Estimates:
         census = np.isinf(size)
         return effective_counts(self.weights, np.where(census, 0, size)), census
 
+    def finite_counts(self, alpha: Array | float) -> Floats:
+        """The effective counts, with a census as a vast sample."""
+        return effective_counts(self.weights, np.minimum(self.size(alpha), _CENSUS))
 
-def estimates_of(tally: Tally) -> Estimates:
-    """The segments of a tally."""
-    return _estimates(tally, tally.design, tally.respondents is not None)
+
+def estimates_of(tally: Tally, reported: Array | slice = slice(None)) -> Estimates:
+    """The segments of a tally. Warns if a `reported` one has most of its weight on a few."""
+    estimates = _estimates(tally, tally.design, tally.respondents is not None)
+    if tally.design is not None:
+        _check_weights(tally, estimates.structure, reported)
+    return estimates
+
+
+def degrees_of_freedom(tally: Tally) -> Floats:
+    """Each segment's, for a t interval on a linearised variance. Warns as `estimates_of` does.
+
+    They are its sampling units less its strata, scaled down as far as the units' weights are
+    unequal. For a model, pass ``rows.tally()`` of the rows that it is fitted to.
+    """
+    design, n = with_design(tally), tally.headcount
+    units, strata, squares = n.astype(np.float64), np.ones(len(n)), total(tally.squares)
+    if design.has_structure:
+        footprint = design.footprint()
+        strata = footprint.strata
+        if design.clusters:
+            units, squares = footprint.clusters, footprint.squared_cluster_weights
+    estimates_of(tally)
+    return effective_degrees_of_freedom(units, strata, divide(total(tally.weights) ** 2, squares))
+
+
+def _check_weights(tally: Tally, structure: Structure | None, reported: Array | slice) -> None:
+    n, shown = tally.headcount, np.zeros(len(tally), dtype=bool)
+    shown[reported] = tally.shown[reported]
+    kish = divide(total(tally.weights) ** 2, total(tally.squares))
+    units, effective = n.astype(np.float64), kish
+    if structure is not None:
+        units, effective = np.minimum(structure.units, n), structure.kish_units
+    warn_of_heavy_weights(n[shown], kish[shown], units[shown], effective[shown])
 
 
 def estimates_of_rest(tally: Tally, family: Ints | None = None) -> tuple[Estimates, Floats]:
@@ -86,11 +134,7 @@ def influence_values(weights: Floats) -> Floats:
 
 def correlation(first: Estimates, second: Estimates, covariance: Floats) -> Floats:
     """The correlation of two scores, drawn towards 0 in small samples by the pseudo-answers."""
-    variances = [
-        1.0 if x.variance is None or x.pseudo_variance is None else x.variance + x.pseudo_variance
-        for x in (first, second)
-    ]
-    ratio = divide(covariance, np.sqrt(variances[0] * variances[1]))
+    ratio = divide(covariance, np.sqrt(first.smoothed_variance * second.smoothed_variance))
     return np.clip(np.where(np.isfinite(ratio), ratio, 0), -1, 1)
 
 
@@ -107,7 +151,7 @@ def _estimates(tally: Tally, design: Design | RestDesign | None, by_person: bool
     if len(design.blocks):
         weights_only = total(design.fpc_squares * influence**2)
         structure = Structure.of(
-            n, squares, fpc, design.footprint(), variance, weights_only, pseudo
+            n, weights, squares, fpc, design.footprint(), variance, weights_only, pseudo
         )
     respondents, size = tally.people if by_person else None, effective_size(weights, squares)
     return Estimates(n, shown, nps, weights, respondents, size, variance, pseudo, structure)

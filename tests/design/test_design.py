@@ -70,6 +70,7 @@ def test_effective_size_follows_its_formula():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*most of the weight")
 @pytest.mark.parametrize("design", DESIGNS)
 def test_a_frequency_repeats_rows_under_a_design(design):
     frame = designed_survey().assign(f=lambda x: x.index % 3 + 1)
@@ -103,6 +104,7 @@ def test_a_segment_inside_one_cluster_is_worth_one_answer():
 
 
 @pytest.mark.parametrize("options", [{"population": 12}, {"population": 6, "clusters": "cluster"}])
+@pytest.mark.filterwarnings("ignore:.*counts clusters")
 def test_a_census_has_no_width(options):
     row = SMALL.nps.summary("q", **options).iloc[0]
     assert row["lower"] == row["nps"] == row["upper"] == row["center"]
@@ -181,7 +183,7 @@ def test_impossible_designs(options, message):
     [
         (SMALL, {"strata": "stratum"}, "different rates"),
         (SMALL.assign(size=50), {"by": "stratum"}, "same on every row"),
-        (SMALL.assign(size=6, q=[9] * 8 + [None] * 4), {"clusters": "cluster"}, "2 of 6 clusters"),
+        (SMALL.assign(size=13, q=[9] * 8 + [None] * 4), {"clusters": "cluster"}, "2 of 6 clusters"),
     ],
 )
 def test_doubtful_designs_warn(frame, options, message):

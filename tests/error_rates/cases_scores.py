@@ -1,13 +1,129 @@
 """The verbs that take each segment by itself."""
 
-from tests.error_rates.grid import Case, Outcome, covers
+import pandas as pd
+
+from tests.error_rates.grid import QUICK_CELLS, Case, Outcome, covers
+from tests.error_rates.surveys import POPULATIONS, Population
 
 BY = ["survey", "segment"]
 
 
-def interval(sample):
-    result = sample.frame.nps.interval("rating", by=BY, **sample.options)
+def accounts(count, segments=1):
+    """Accounts of 20 answers, weighted by their revenue."""
+    return Population(
+        sizes=(20 * count // segments,) * segments,
+        weight_sd=1.5,
+        weight_correlation=0,
+        cluster_size=20,
+        cluster_sd=0,
+        cluster_correlation=0.2,
+    )
+
+
+def on_accounts(verb, measure, segments=1, **settings):
+    """The case of 10 and 30 such accounts, in which no warning is an excuse."""
+    return Case(
+        verb,
+        measure,
+        "accounts weighted by revenue",
+        surveys=5_000,
+        quick=0,
+        populations={f"{count} accounts": accounts(count, segments) for count in (10, 30)},
+        designs=("weights+clusters",),
+        excuses=(),
+        guaranteed=True,
+        **settings,
+    )
+
+
+def coverage_of(verb, **options):
+    def measure(sample):
+        result = getattr(sample.frame.nps, verb)("rating", by=BY, **sample.options, **options)
+        return Outcome(covers(result, sample.truth_of(result)))
+
+    return measure
+
+
+def benchmark(sample, alternative="two-sided", **options):
+    """Tests of the population's own score. A finite one's quotas can leave it a little off."""
+    detractors, _, promoters = sample.population.shares
+    result = sample.frame.nps.test(
+        100 * (promoters - detractors), alternative, column="rating", **sample.options, **options
+    )
+    return result[result["p_value"].notna()]
+
+
+def two_sided(sample):
+    result = benchmark(sample, by=BY)
+    return Outcome(covers(result, sample.truth_of(result)), result["significant"])
+
+
+def one_sided(sample):
+    results = [benchmark(sample, side, by=BY) for side in ("greater", "less")]
+    result = pd.concat(results)
+    return Outcome(covers(result, sample.truth_of(result)), result["significant"])
+
+
+def ever_missed(sample):
+    """Whether any of 20 looks at the answers so far misses."""
+    frame = sample.frame
+    counts = frame.groupby([*BY, "wave", "rating"]).size().unstack(fill_value=0)
+    so_far = counts.reindex(columns=[3, 8, 10], fill_value=0).groupby(BY).cumsum()
+    result = so_far.groupby([*BY, "wave"]).nps.interval(counts=[3, 8, 10], method="anytime")
+    covered = pd.Series(covers(result, sample.truth_of(result)), result.index)
+    return Outcome(covered.groupby(BY).all())
+
+
+def league(sample):
+    result = sample.frame.nps.shrink("rating", by="segment", **sample.options)
     return Outcome(covers(result, sample.truth_of(result)))
 
 
-CASES = [Case("interval", interval)]
+def spread(random, shape):
+    """True scores that differ, with a standard deviation of about 10 points."""
+    return random.normal(0, 0.16, shape)
+
+
+def repeated(times):
+    """The populations with each segment there several times."""
+    return {
+        name: Population(**vars(population) | {"sizes": population.sizes * times})
+        for name, population in POPULATIONS.items()
+    }
+
+
+CASES = [
+    Case("interval", coverage_of("interval")),
+    on_accounts("interval", coverage_of("interval")),
+    Case(
+        "interval",
+        coverage_of("interval", method="iterative_score"),
+        "iterative score",
+        surveys=600,
+        quick=0,
+    ),
+    Case(
+        "interval",
+        ever_missed,
+        "anytime, over 20 looks",
+        surveys=300,
+        quick=15,
+        waves=20,
+        designs=("plain",),
+        guaranteed=True,
+    ),
+    Case("summary", coverage_of("summary"), surveys=600, quick=30),
+    Case("test", two_sided, quick=50),
+    Case("test", one_sided, "one-sided", surveys=600, quick=0),
+    Case(
+        "shrink",
+        league,
+        surveys=30,
+        quick=2,
+        batch=1,
+        shift=spread,
+        populations=repeated(8),
+        adapt={"shared_clusters": False},
+        quick_cells=QUICK_CELLS[:3],
+    ),
+]

@@ -120,7 +120,7 @@ def draw(random, population, design, surveys, waves=1, shift=None, prepare=None)
     cuts = ndtri(np.cumsum(population.shares)[:2]) - shifts.reshape(-1, 1)
     truth = 1 - ndtr(cuts).sum(axis=1)
     if finite:
-        category, truth = _fill_quotas(rows, cell, latent.to_numpy(), ndtr(cuts))
+        category, truth = fill_quotas(rows, cell, latent.to_numpy(), ndtr(cuts))
     else:
         category = (latent.to_numpy()[:, None] > cuts[cell]).sum(axis=1)
     rows["latent"], rows["rating"] = latent + shifts.ravel()[cell], RATINGS[category]
@@ -180,7 +180,7 @@ def _noise(random, population, design, rows):
     return np.sqrt(shared) * cluster + np.sqrt(1 - shared) * own
 
 
-def _fill_quotas(rows, cell, latent, quotas):
+def fill_quotas(rows, cell, latent, quotas):
     """Categories that give each finite population its shares, as nearly as whole answers can."""
     answer = rows["wave"].to_numpy() * (rows["person"].max() + 1) + rows["person"].to_numpy()
     weight = rows["weight"].to_numpy() / np.bincount(answer)[answer]

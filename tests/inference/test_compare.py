@@ -116,6 +116,7 @@ def test_corrections_agree_with_statsmodels(companies, verb, ours, theirs):
 
 
 @pytest.mark.parametrize("design", [{}, *DESIGNS])
+@pytest.mark.filterwarnings("ignore:.*most of the weight")
 def test_pairwise_and_vs_rest_are_differences(design):
     frame = designed_survey().dropna(subset="k")
     frame.loc[frame["stratum"] == 2, "k"] = "e"  # a segment with a stratum to itself
