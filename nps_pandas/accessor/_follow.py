@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from nps_pandas._errors import NPSError, spell
+from nps_pandas._option import declared
 from nps_pandas.accessor._options import Options
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
-from nps_pandas.accessor._timing import Timing
+from nps_pandas.accessor._timing import Dating, Timing
 from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._trend import Trend
 from nps_pandas.inference._over_time import Periods
@@ -20,20 +21,26 @@ def report_timing(
     date: Any, freq: Any, window: Any, dayfirst: bool | None, options: Mapping[str, Any]
 ) -> Timing | None:
     """A report's arguments for its trend, checked; None if it has no trend."""
-    if date is None and (window is not None or freq not in (None, "month")):
-        given = spell("freq", freq) if window is None else spell("window", window)
-        raise NPSError(f"{given} shapes the trend, which needs a column in {spell('date')}.")
-    return None if date is None else Timing.of(date, freq, window, dayfirst)
+    if date is not None:
+        return Timing.of(date, freq, window, dayfirst, options)
+    shaping = {"window": window, "freq": None if freq == "month" else freq}
+    for name, given in (shaping | {name: options.get(name) for name in declared(Dating)}).items():
+        if given is not None:
+            raise NPSError(
+                f"{spell(name, given)} shapes the trend, which needs a column in {spell('date')}."
+            )
+    return None
 
 
-def follow(survey: Survey, timing: Timing, options: Options) -> tuple[Overview, Trend]:
+def follow(
+    survey: Survey, timing: Timing, options: Options, questions: int = 1
+) -> tuple[Overview, Trend]:
     """The segments and their trend, from one pass over the rows."""
-    codes, periods = timing.periods(survey)
-    cells = survey.tally(
-        np.where(codes < 0, len(periods), codes), len(periods) + 1, pooled=True, waves=True
-    )
-    tester = Settings.of(options, FOR_DIFFERENCES).estimator
-    cut = Periods(len(periods), timing.window, tester)
+    timeline = timing.timeline(survey)
+    codes = np.where(timeline.codes < 0, timeline.slots, timeline.codes.astype(np.intp))
+    cells = survey.tally(codes, timeline.slots + 1, pooled=True, waves=True)
+    cut = Periods(timeline, Settings.of(options, FOR_DIFFERENCES).estimator, questions)
     overview = Overview.of(cells, Settings.of(options).estimator, cut)
     assert overview.over_time is not None
-    return overview, Trend.of(overview.over_time, Calendar.of(periods, timing.freq), timing.window)
+    calendar = Calendar.of(timeline.dated.labels, timing.freq)
+    return overview, Trend.of(overview.over_time, timeline, calendar, cut.tester)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any, Unpack
 from nps_pandas.accessor._base import Accessor
 from nps_pandas.accessor._display import check_plotting, scores_of
 from nps_pandas.accessor._follow import follow
-from nps_pandas.accessor._options import ColumnNames, Options
+from nps_pandas.accessor._options import ColumnNames
 from nps_pandas.accessor._settings import Settings
+from nps_pandas.accessor._time import TrendOptions
 from nps_pandas.accessor._timing import Timing, warn_of_trend
 from nps_pandas.accessor._verb import verb
 from nps_pandas.display._trend import Trend
@@ -21,17 +22,19 @@ class TrendPlotVerbs(Accessor):
         self,
         date: Any,
         freq: Any = "month",
-        window: int | None = None,
+        window: int | str | None = None,
         dayfirst: bool | None = None,
         *,
         column: ColumnNames | None = None,
         ax: "Axes | None" = None,
-        **options: Unpack[Options],
+        **options: Unpack[TrendOptions],
     ) -> "Axes":
-        """Plot `trend`: a line and band for each segment, with its real changes marked.
+        """Plot `trend`: a line and band for each segment, with its real movements drawn.
 
         Up to three segments share a panel. More get a small panel each, on the same scales; of
-        more than 60, the 60 with the most answers are drawn, and the plot says so.
+        more than 60, the 60 with the most answers are drawn, and the plot says so. A step or a
+        drift that `changes` finds is drawn as a fitted line. A triangle marks a single change that
+        survives a correction for all those in the plot, and a hollow dot an incomplete period.
 
         Parameters
         ----------
@@ -50,7 +53,7 @@ class TrendPlotVerbs(Accessor):
 
         See Also
         --------
-        trend : The same numbers as a table.
+        trend, changes : The same numbers as tables.
         plot_intervals, plot_distribution, report
 
         Examples
@@ -62,11 +65,12 @@ class TrendPlotVerbs(Accessor):
         4
         >>> plt.close(ax.figure)
         """
-        settings, timing = Settings.of(options), Timing.of(date, freq, window, dayfirst)
+        settings, timing = Settings.of(options), Timing.of(date, freq, window, dayfirst, options)
         check_plotting("plot_trend", ax)
         from nps_pandas.display.plots._trend import plot_trend
 
         surveys, _ = self._surveys(column, settings, timing.extra)
-        overviews, trends = zip(*(follow(s, timing, options) for s in surveys), strict=True)
+        followed = (follow(survey, timing, options, len(surveys)) for survey in surveys)
+        overviews, trends = zip(*followed, strict=True)
         warn_of_trend(trends[0].undated)
         return plot_trend(scores_of(surveys, settings, overviews), Trend.of_questions(trends), ax)

@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from nps_pandas.tally._periods import binning
+from nps_pandas.tally._periods import binning, is_half
 
 _UNITS = {"D": "day", "W-MON": "week", "MS": "month", "ME": "month"}
 _UNITS |= {"QS-JAN": "quarter", "QE-DEC": "quarter", "YS-JAN": "year", "YE-DEC": "year"}
 # Steps between ticks that fall in with the calendar; longer ones are multiples of the last.
-_STEPS = {"day": (1, 2, 7), "month": (1, 2, 3, 4, 6, 12), "quarter": (1, 2, 4)}
+_STEPS = {"day": (1, 2, 7), "month": (1, 2, 3, 4, 6, 12), "quarter": (1, 2, 4), "half-year": (1, 2)}
+_MONTHS = {"month": 1, "quarter": 3, "half-year": 6}
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Calendar:
     @classmethod
     def of(cls, periods: pd.DatetimeIndex, freq: Any) -> "Calendar":
         arguments = binning(freq)
-        unit = _UNITS.get(arguments["rule"].freqstr, "period")
+        unit = "half-year" if is_half(freq) else _UNITS.get(arguments["rule"].freqstr, "period")
         if unit == "week" and "label" not in arguments:  # pandas' own weeks are named by their end
             unit = "period"
         local = periods.tz_localize(None)
@@ -54,8 +55,8 @@ class Calendar:
         least = -(-len(self) // max(most, 1))
         step = next((s for s in steps if s >= least), -(-least // steps[-1]) * steps[-1])
         first = 0
-        if len(self) and self.unit in ("month", "quarter"):
-            elapsed = (self.periods[0].month - 1) // (1 if self.unit == "month" else 3)
+        if len(self) and self.unit in _MONTHS:
+            elapsed = (self.periods[0].month - 1) // _MONTHS[self.unit]
             first = -elapsed % min(step, steps[-1])
         if len(range(first, len(self), step)) < 2:
             first = 0
@@ -73,4 +74,5 @@ class Calendar:
             clock = f"{moment:%H:%M:%S}".removesuffix(":00")
             return clock, f"{moment.day} {month} {year}"
         named = {"year": (year, ""), "quarter": (f"Q{moment.quarter}", year)}
-        return (named | {"month": (month, year)}).get(self.unit, (f"{moment.day} {month}", year))
+        named |= {"half-year": (f"H{1 + (moment.month > 6)}", year), "month": (month, year)}
+        return named.get(self.unit, (f"{moment.day} {month}", year))

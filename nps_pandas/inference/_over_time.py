@@ -1,4 +1,8 @@
-"""The numbers behind a plot's or a report's trend."""
+"""The numbers behind a plot's or a report's trend, and which of its movements are real.
+
+The segments' steps and drifts are tested at α, exactly as by ``changes``. All other claims share a
+further α/5, so that a steady survey earns any claim at all with a chance of at most 1.2α.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -7,52 +11,156 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from nps_pandas._moments import CATEGORIES
-from nps_pandas._types import Ints
+from nps_pandas._moments import CATEGORIES, total
+from nps_pandas._types import Bools, Floats, Ints
+from nps_pandas.inference._changes import change_columns
 from nps_pandas.inference._describe import Columns
-from nps_pandas.inference._suppression import Decision, Totals
+from nps_pandas.inference._mix import Mix, find_mix
+from nps_pandas.inference._suppression import Decision, Totals, masked
 from nps_pandas.inference._trend import trend_columns
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._tally import Tally
+from nps_pandas.tally._timeline import Timeline, Window
+
+# Shares of α: for the overall step or drift, the latest overall change, and all other changes.
+_OVERALL, _LATEST, _OTHERS = 0.1, 0.05, 0.05
+ALL_CLAIMS = 1 + _OVERALL + _LATEST + _OTHERS
+_FEW = 30  # answers
+
+
+class Followed(NamedTuple):
+    """The trend of each segment, or of all of them together."""
+
+    # Each one's periods in turn: the columns of ``trend``, ``hidden``, and ``earlier``, the period
+    # that a change is from. Only full windows are compared, and ``significant`` is corrected.
+    table: pd.DataFrame
+    # The columns of ``changes``, with periods as positions, and ``start`` and ``end``, where the
+    # fitted line runs.
+    changes: pd.DataFrame
 
 
 class OverTime(NamedTuple):
-    """The columns of ``trend``, and ``hidden``."""
+    """All that may be shown of a trend."""
 
-    segments: pd.DataFrame  # each segment's periods in turn
-    overall: pd.DataFrame
+    segments: Followed
+    overall: Followed
+    mix: Mix | None  # behind the overall step or drift, if that is real
+    mixes: dict[int, Mix]  # behind the real changes of single periods, by position
     answers: Ints  # each segment's, with a date
+    in_last: int  # the answers in the last period
     undated: int
+
+
+class _Stretches(NamedTuple):
+    """The spans of time, none overlapping, in which a step or a drift is sought."""
+
+    cells: Tally  # each segment's in turn
+    usable: Bools  # (segments, stretches)
+    first: Ints  # each one's first period
+    times: Floats  # and its middle
 
 
 class Periods(NamedTuple):
     """How a tally is cut in time: each segment has `size` rows, then one for the undated."""
 
-    size: int
-    window: int
+    timeline: Timeline
     tester: IntervalEstimator  # of changes
+    questions: int = 1  # that are shown together, and so share α
+
+    @property
+    def size(self) -> int:
+        return self.timeline.slots
 
     def totals(self, count: int) -> dict[str, Totals]:
         """The sums of cells that the trend of `count` segments rests on."""
+        windows, width = self.timeline.windows, self.size + 1
         return {
-            "segment windows": Totals(across(sparse.identity(count), _windows(self))),
-            "overall windows": Totals(across(np.ones((1, count)), _windows(self))),
+            "segment windows": Totals(windows.members(sparse.identity(count), width)),
+            "overall windows": Totals(windows.members(np.ones((1, count)), width)),
         }
 
     def follow(
         self, cells: Tally, estimator: IntervalEstimator, decided: Mapping[str, Decision]
     ) -> OverTime:
         """The trend, from those of `totals` that may be shown."""
-        width = self.size + 1
-        count = len(cells) // width
-        whole = table = _follow(
-            cells, sparse.identity(count), self, estimator, decided["segment windows"]
+        width, alpha = self.size + 1, self.tester._alpha() / self.questions
+        count, timeline = len(cells) // width, self.timeline
+        whole = cells.pool(across(np.ones((1, count)), sparse.identity(width)))
+        sizes = timeline.periods.pool(whole, width).n
+        # Periods may stand in for longer windows only where there is nothing to protect.
+        guarded = cells.hidden.any() or any(each.hidden.any() for each in decided.values())
+        thin = (
+            len(sizes) > 1 and not timeline.finished[-1] and sizes[-1] < np.median(sizes[:-1]) / 2
         )
+
+        def follow(slots: Tally, decision: Decision) -> tuple[Tally, _Stretches, Followed]:
+            windows = masked(timeline.windows.pool(slots, width), decision)
+            stretches = self._stretches(slots, windows, decision.hidden, guarded, thin)
+            table = self._table(windows, estimator, decision)
+            return windows, stretches, Followed(table, self._changes(stretches))
+
+        windows, stretches, segments = follow(cells, decided["segment windows"])
+        overall = segments if count == 1 else follow(whole, decided["overall windows"])[2]
+        _mark(segments.table, overall.table, alpha, count == 1)
+        mix, mixes = None, {}
         if count != 1:
-            whole = _follow(cells, np.ones((1, count)), self, estimator, decided["overall windows"])
+            overall.changes["significant"] = overall.changes["p_value"] < _OVERALL * alpha
+            mix = _mix_of_series(stretches, overall.changes.iloc[0])
+            for at, row in overall.table[overall.table["significant"]].iterrows():
+                sides = np.arange(len(timeline)) == np.array([[row["earlier"]], [at]])
+                if found := _mix(windows, windows.shown.reshape(count, -1), sides, row["change"]):
+                    mixes[int(str(at))] = found
         answers = cells.n.reshape(count, width)[:, :-1].sum(axis=1)
         undated = int((cells.n + cells.missing)[width - 1 :: width].sum())
-        return OverTime(table, whole, answers, undated)
+        return OverTime(segments, overall, mix, mixes, answers, int(sizes[-1:].sum()), undated)
+
+    def _table(
+        self, windows: Tally, estimator: IntervalEstimator, decision: Decision
+    ) -> pd.DataFrame:
+        timeline = self.timeline
+        earlier, complete = timeline.baselines(windows.shown), timeline.complete
+        complete = np.resize(complete, len(windows))
+        earlier = np.where(complete & complete[earlier], earlier, -1)
+        table = decided_frame(
+            trend_columns(estimator, self.tester, windows, earlier, "bonferroni"), decision
+        )
+        revealing = table.columns.intersection(["nps", "lower", "upper", "n_eff", *CATEGORIES])
+        table.loc[decision.hidden, revealing] = np.nan
+        position = np.where(earlier < 0, -1, earlier % max(len(timeline), 1))
+        return table.drop(columns="p_adjusted").assign(earlier=position)
+
+    def _stretches(
+        self, slots: Tally, windows: Tally, hidden: Bools, guarded: bool, thin: bool
+    ) -> _Stretches:
+        """The periods, or where those would tell more than the visible windows do, some windows."""
+        timeline, width = self.timeline, self.size + 1
+        usable = ~hidden.reshape(len(slots) // width, len(timeline))
+        last, spans = np.arange(len(timeline)), timeline.periods
+        if timeline.window.is_all:
+            usable[:, 1:] &= usable[:, :-1].copy()
+        elif guarded and timeline.window != Window():
+            last = timeline.apart()
+            spans, usable = timeline.windows.take(last), usable[:, last]
+        cells = spans.pool(slots, width)
+        if thin:  # a handful of early answers is no ground for saying that a score has moved
+            usable[:, -1] &= cells.n.reshape(usable.shape)[:, -1] >= _FEW
+        # A confidence sequence takes the score to be steady, and no test here may be repeated daily.
+        usable &= not self.tester._time_uniform
+        first = np.searchsorted(timeline.periods.stop, spans.first, side="right")
+        return _Stretches(cells, usable, first, (first + last) / 2)
+
+    def _changes(self, stretches: _Stretches) -> pd.DataFrame:
+        cells, usable, first, times = stretches
+        table = pd.DataFrame(change_columns(self.tester, cells, times, "holm", usable))
+        answered = np.where(
+            usable & (total(cells.weights).reshape(usable.shape) > 0), times, np.nan
+        )
+        return table.assign(
+            significant=table["p_adjusted"] < self.tester._alpha() / self.questions,
+            when=np.r_[first, -1][table["when"]],
+            start=np.fmin.reduce(answered, axis=1, initial=np.nan),
+            end=np.fmax.reduce(answered, axis=1, initial=np.nan),
+        )
 
 
 def across(segments: Any, times: Any) -> Any:
@@ -68,24 +176,31 @@ def decided_frame(columns: Columns, decision: Decision) -> pd.DataFrame:
     return table
 
 
-def _windows(periods: Periods) -> Any:
-    """For each period, the periods that its window covers. The undated are in none."""
-    shape = (periods.size, periods.size + 1)
-    lags = -np.arange(min(periods.window, periods.size))
-    return sparse.diags([1.0] * len(lags), lags, shape) if len(lags) else sparse.csr_array(shape)
+def _mark(segments: pd.DataFrame, overall: pd.DataFrame, alpha: float, same: bool) -> None:
+    """Set ``significant`` for the changes of single periods, by Bonferroni's correction."""
+    tables = [overall] if same else [overall, segments]
+    tests = max(sum(table["p_value"].count() for table in tables), 1)
+    for table in tables:
+        table["significant"] = table["p_value"] < _OTHERS * alpha / tests
+    if (latest := overall["p_value"].last_valid_index()) is not None:
+        # Without segments, the overall step or drift needs no share of its own.
+        level = (_LATEST + _OVERALL * same + _OTHERS / tests) * alpha
+        overall.loc[latest, "significant"] = overall.loc[latest, "p_value"] < level
 
 
-def _follow(
-    cells: Tally, segments: Any, periods: Periods, estimator: IntervalEstimator, decision: Decision
-) -> pd.DataFrame:
-    """The trend of each group of segments that a row of `segments` marks."""
-    count, window, tester = periods
-    tally = cells.pool(across(segments, _windows(periods._replace(window=1))))
-    table = decided_frame(trend_columns(estimator, tester, tally, count, window), decision)
-    revealing = table.columns.intersection(["nps", "lower", "upper", "n_eff", *CATEGORIES])
-    table.loc[decision.hidden, revealing] = np.nan
-    # A change from a hidden window would give its score away.
-    untold = decision.hidden | np.roll(decision.hidden, window)
-    table.loc[untold, ["change", "p_value"]] = np.nan
-    table.loc[untold, "significant"] = False
-    return table
+def _mix_of_series(stretches: _Stretches, found: "pd.Series[Any]") -> Mix | None:
+    """Across the step, or between the first half of the answers and the second."""
+    cells, usable, first, times = stretches
+    if not found["significant"]:
+        return None
+    later = first >= found["when"]
+    if found["shape"] == "drift":
+        later = times > np.average(times, weights=total(cells.weights).reshape(usable.shape).sum(0))
+    return _mix(cells, usable, np.array([~later, later]), found["change"])
+
+
+def _mix(cells: Tally, usable: Bools, sides: Bools, change: float) -> Mix | None:
+    weights, squares = cells.weights.reshape(*usable.shape, 3), total(cells.squares)
+    visible = sides @ (weights * usable[..., None])
+    squares = (squares.reshape(usable.shape) * usable) @ sides.T
+    return find_mix(visible, squares, total(weights) @ sides.T, change)

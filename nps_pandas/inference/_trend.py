@@ -1,45 +1,36 @@
-"""Scores over time, and what a change is made of."""
+"""Scores over time, each against an earlier one."""
 
 import numpy as np
-from scipy import sparse
 
-from nps_pandas._errors import NPSError
-from nps_pandas._moments import net_score, total
+from nps_pandas._types import Ints
 from nps_pandas.inference._compare import compare_segments
 from nps_pandas.inference._describe import Columns, interval_columns
+from nps_pandas.inference._p_value import adjust
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._tally import Tally
 
+_CHANGE = {
+    "change": "difference",
+    "change_lower": "lower",
+    "change_upper": "upper",
+    "p_value": "p_value",
+}
+
 
 def trend_columns(
-    estimator: IntervalEstimator, tester: IntervalEstimator, tally: Tally, periods: int, window: int
+    estimator: IntervalEstimator,
+    tester: IntervalEstimator,
+    windows: Tally,
+    baselines: Ints,
+    correction: str | None = None,
 ) -> Columns:
-    """The result of ``trend``, from a tally with `periods` consecutive rows a segment."""
-    if window > 1 and len(tally):
-        lags = -np.arange(min(window, periods))
-        rolling = sparse.diags([1.0] * len(lags), lags, shape=(periods, periods))
-        tally = tally.pool(sparse.kron(sparse.identity(len(tally) // periods), rolling, "csr"))
-    shown = tally.shown
-    now = np.flatnonzero(shown & (np.arange(len(tally)) % max(periods, 1) >= window))
-    now = now[shown[now - window]]
-    tested = compare_segments(tester, tally, now, now - window)
-    change, p_value = np.full((2, len(tally)), np.nan)
-    change[now], p_value[now] = tested["difference"], tested["p_value"]
-    verdict = {"change": change, "p_value": p_value, "significant": p_value < tester._alpha()}
-    return interval_columns(estimator, tally) | verdict
-
-
-def decomposition_columns(tally: Tally, factor: float) -> Columns:
-    """Kitagawa's (1955) mix and rate, from a tally with two rows a segment: before, after."""
-    weight, score = total(tally.weights).reshape(-1, 2), net_score(tally.weights).reshape(-1, 2)
-    if not (weight.sum(axis=0) > 0).all():
-        raise NPSError("One of the two periods has no answers, so no change. Pick other periods.")
-    share = weight / weight.sum(axis=0)
-    # A segment that comes or goes has no change of its own to show: all of its part is mix.
-    score = np.nan_to_num(np.where(np.isnan(score), score[:, ::-1], score))
-    overall = (share * score).sum(axis=0).mean()
-    hidden = tally.hidden.reshape(-1, 2).any(axis=1)
-    scale = np.where(hidden, np.nan, factor)
-    mix = (share[:, 1] - share[:, 0]) * (score.mean(axis=1) - overall) * scale
-    rate = share.mean(axis=1) * (score[:, 1] - score[:, 0]) * scale
-    return {"mix": mix + 0.0, "rate": rate, "total": mix + rate}
+    """Each row's interval, and its change from its row in `baselines`, where that is not -1."""
+    columns, now = interval_columns(estimator, windows), np.flatnonzero(baselines >= 0)
+    tested = compare_segments(tester, windows, now, baselines[now])
+    for name, source in _CHANGE.items():
+        columns[name] = np.full(len(windows), np.nan)
+        columns[name][now] = tested[source]
+    if correction is not None:
+        columns["p_adjusted"] = adjust(columns["p_value"], correction)
+    columns["significant"] = columns.get("p_adjusted", columns["p_value"]) < tester._alpha()
+    return columns

@@ -1,20 +1,23 @@
 """Dates to periods."""
 
+import contextlib
 import datetime
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
-from nps_pandas._errors import DateError, NPSError, counted, listing, quote, spell
+from nps_pandas._coding import look_up, narrowest
+from nps_pandas._errors import DateError, NPSError, counted, listing, quote, spell, warn
 from nps_pandas._types import Bools, Ints
 from nps_pandas.reading._dates import parse_dates
+from nps_pandas.tally._days import code_moments
 
 MOST_PERIODS = 20_000
 MOST_ROWS = 5_000_000  # segments times periods
-_NAMED = {"day": "D", "week": "W-MON", "month": "MS", "quarter": "QS", "year": "YS"}
+_NAMED = {"day": "D", "week": "W-MON", "month": "MS", "quarter": "QS", "half": "2QS", "year": "YS"}
 # pandas' names for periods, which it no longer takes as offsets.
 _PERIOD_ALIASES = {"M": "month", "Q": "quarter", "Y": "year"}
 
@@ -37,6 +40,11 @@ def binning(freq: Any) -> dict[str, Any]:
     return {"rule": offset}
 
 
+def is_half(freq: Any) -> bool:
+    """Whether the periods are January to June and July to December."""
+    return isinstance(freq, str) and freq.lower() == "half"
+
+
 def is_whole_days(freq: Any) -> bool:
     """Whether every period of `freq` starts at midnight, so that the time of day is no matter."""
     offset = binning(freq)["rule"]
@@ -44,29 +52,80 @@ def is_whole_days(freq: Any) -> bool:
     return isinstance(offset, pd.offsets.Day) or not isinstance(offset, within_days)
 
 
+class Dated(NamedTuple):
+    """Rows in periods. Where periods are whole days, moments are days on the wall clock."""
+
+    codes: Ints  # each row's, or -1 without a date
+    moment: Ints  # each code's
+    moments: pd.DatetimeIndex  # distinct and in order. Some between the ends may have no row.
+    period: Ints  # each moment's
+    labels: pd.DatetimeIndex  # of every period from the first to the last
+    edges: pd.DatetimeIndex  # where each period starts, and then where the last one ends
+
+    def by_row(self, numbers: Ints) -> Ints:
+        """A number for each moment as one for each row, in a narrow type; -1 without a date."""
+        table = np.r_[numbers[self.moment], -1]
+        return look_up(table.astype(narrowest(int(table.max()) + 1)), self.codes)
+
+
 def assign_periods(
-    values: "pd.Series[Any]", freq: Any, dayfirst: bool | None, segments: int
-) -> tuple[Ints, pd.DatetimeIndex]:
-    """Each row's period, or -1 without a date; and every period from the first to the last."""
-    arguments = binning(freq)
-    dates = parse_dates(values, dayfirst)
-    codes, distinct = pd.factorize(dates, sort=True)
-    moments = pd.DatetimeIndex(distinct, name=values.name)
-    if moments.empty:
-        return codes, moments
-    _check_span(moments, arguments["rule"], freq, segments)
+    values: "pd.Series[Any]", freq: Any, dayfirst: bool | None, segments: int, tz: Any = None
+) -> Dated:
+    """Cut a column of dates into periods, on the clock of `tz` or else on its own."""
+    arguments, by_day = binning(freq), is_whole_days(freq)
+    codes, coded = code_moments(_on_clock(parse_dates(values, dayfirst), tz), by_day)
+    zone, offset = coded.tz, arguments["rule"]
     # A change of the clocks can skip or repeat midnight, so days are counted on the wall clock.
-    zone, by_day = moments.tz, is_whole_days(freq)
-    if zone is not None and by_day:
-        moments = moments.tz_localize(None)
-    elif zone is not None:
+    moment, found = pd.factorize(
+        coded.tz_localize(None).normalize() if by_day else coded, sort=True
+    )
+    moments = pd.DatetimeIndex(found, name=values.name)
+    if moments.empty:
+        return Dated(codes, moment, moments, moment, coded, moments)
+    _check_span(moments, offset, freq, segments)
+    if zone is not None and not by_day:
         arguments["origin"] = _in_zone(moments[:1].tz_localize(None).normalize(), zone)[0]
-    order = np.argsort(moments, kind="stable")
-    sizes = pd.Series(0, index=moments[order]).resample(**arguments).size()
-    period = np.full(len(moments) + 1, -1)
-    period[order] = np.repeat(np.arange(len(sizes)), sizes.to_numpy())
-    starts = pd.DatetimeIndex(sizes.index)
-    return period[codes], _in_zone(starts, zone) if zone is not None and by_day else starts
+    ones = pd.Series(1, index=moments)
+    if is_half(freq):  # pandas would count pairs of quarters from the first date's
+        start = moments[0].replace(month=1 if moments[0].month < 7 else 7, day=1)
+        ones = pd.Series(np.r_[0, ones], index=moments.insert(0, start))
+    sizes = ones.resample(**arguments).sum()
+    labels = pd.DatetimeIndex(sizes.index)
+    edges = labels.insert(len(labels), labels[-1] + offset)
+    if arguments.get("closed", vars(pd.Grouper(freq=offset))["closed"]) == "right":
+        edges = labels.insert(0, labels[0] - offset) + pd.Timedelta(days=1)
+    period = np.repeat(np.arange(len(sizes)), sizes.to_numpy())
+    if zone is not None and by_day:
+        labels = _in_zone(labels, zone)
+    return Dated(codes, moment, moments, period, labels, edges)
+
+
+def check_zone(tz: Any) -> None:
+    """Refuse anything but None, a time zone or its name."""
+    known = tz is None
+    if isinstance(tz, str | datetime.tzinfo):
+        with contextlib.suppress(KeyError, ValueError, IndexError, OSError):
+            known = pd.Timestamp(0, tz="UTC").tz_convert(tz).tz is not None
+    if not known:
+        raise DateError(
+            f"{spell('tz', tz)} is not a time zone. Name one as in 'Europe/Paris' or 'UTC'."
+        )
+
+
+def _on_clock(dates: "pd.Series[Any]", tz: Any) -> "pd.Series[Any]":
+    """The dates in `tz`. Times without a zone are taken as UTC, and plain days stay as they are."""
+    if tz is None:
+        return dates
+    if dates.dt.tz is not None:
+        return dates.dt.tz_convert(tz)
+    if pd.DatetimeIndex(dates.dropna()).is_normalized:
+        return pd.Series(_in_zone(pd.DatetimeIndex(dates), tz), dates.index, name=dates.name)
+    if str(tz).upper() != "UTC":
+        warn(
+            f"Column {quote(dates.name)} has no time zone, so its times are taken as UTC. If they "
+            f"are local times already, leave out {spell('tz')}."
+        )
+    return dates.dt.tz_localize("UTC").dt.tz_convert(tz)
 
 
 def _in_zone(days: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from nps_pandas._errors import counted
 from nps_pandas.display._look import BLUE, GREEN, ORANGE, ValueAxis, runs
 from nps_pandas.display._scores import BOUNDS, Scores
-from nps_pandas.display._trend import Trend, absence
+from nps_pandas.display._trend import FITTED, Fit, Trend, absence
 from nps_pandas.display._words import shorten_all, whole
 from nps_pandas.display.plots._canvas import LETTER, SIZE, Canvas
 
@@ -21,11 +21,12 @@ _LINES = ((BLUE, "-"), (ORANGE, (0, (4, 1.5))), (GREEN, (0, (1.2, 1.2))))
 _PANEL = (200, 132)  # points, with its labels
 _FRAME = 100  # the height of the title, key and notes
 _MOST_DOTS = 40
+_FIT_WIDTH = 1.6
 
 
 def plot_trend(scores: Scores, trend: Trend, ax: Axes | None) -> Axes:
     """Lines with bands. Small panels are the ``child_axes`` of the result."""
-    table = scores.ranked()
+    table, also = trend.drawn(scores)
     series = [trend.segment(position) for position in table.index]
     names, together = list(table["name"]), len(table) <= len(_LINES)
     columns = 2 if len(table) == 4 else 3 if len(table) <= 9 else 4 if len(table) <= 24 else 5
@@ -42,6 +43,8 @@ def plot_trend(scores: Scores, trend: Trend, ax: Axes | None) -> Axes:
         for index, name in enumerate(shorten_all(names, 36)):
             colour, dashes = _LINES[index]
             line = _series(canvas, canvas.ax, trend, series[index], colour, dashes, 1)
+            ink = colour if len(table) > 1 else canvas.ink
+            _fitted(canvas.ax, trend, trend.fit(table.index[index]), ink, 1)
             line.set_label(names[index])
             absent = "" if series[index]["nps"].notna().any() else " (no score)"
             key += [(line, name + absent)] if scores.keys else []
@@ -49,19 +52,27 @@ def plot_trend(scores: Scores, trend: Trend, ax: Axes | None) -> Axes:
             _say_empty(canvas, canvas.ax, pd.concat(series) if series else trend.table)
     else:
         key += _panels(canvas, scores, trend, table, columns)
+    if moved := trend.changes["significant"][table.index].any():
+        key.append((Line2D([], [], lw=_FIT_WIDTH, color=canvas.ink), FITTED))
+    if any((part["nps"].notna() & ~trend.complete).any() for part in series):
+        hollow = Line2D([], [], ls="", marker="o", ms=5, color=canvas.ink, mfc=canvas.paper)
+        key.append((hollow, trend.partial))
     changes = pd.concat([trend.table.iloc[:0], *series]).query("significant")["change"]
     for label, marker, found in (("Real rise", "^", changes > 0), ("Real fall", "v", changes < 0)):
         if found.any():
             key.append((Line2D([], [], ls="", marker=marker, ms=7, color=canvas.ink), label))
     title = f"Net Promoter Score {trend.step}{scores.by.replace(' by', ', for each', 1)}"
-    return canvas.finish(title, key, _notes(scores, trend, len(changes)), canvas.width - 60)
+    notes = _notes(scores, trend, len(changes) > 0, bool(moved), also)
+    return canvas.finish(title, key, notes, canvas.width - 60)
 
 
-def _notes(scores: Scores, trend: Trend, changes: int) -> list[str]:
+def _notes(scores: Scores, trend: Trend, marked: bool, moved: bool, also: list[str]) -> list[str]:
     first = f"Bands are {scores.wording.full}s."
-    if changes:
-        first += f" Each change from {trend.earlier} is tested alone, so some marks may be chance."
-    notes = scores.footnotes()
+    if marked:
+        first += f" Triangles compare with {trend.earlier}."
+    if marked or moved:
+        first += " “Real” allows for every comparison made."
+    notes = [*scores.footnotes(), *also, *filter(None, [trend.unfinished()])]
     if trend.table["hidden"].any():
         notes.append(f"Scores from fewer than {scores.threshold} are hidden.")
     if trend.undated:
@@ -104,6 +115,7 @@ def _panels(
         panel.set_title(n, loc="right", y=1, pad=4 * scale, **small)
         line = _series(canvas, panel, trend, part, BLUE, "-", 0.75 * scale)
         line.set_label(table["name"].iloc[index])
+        _fitted(panel, trend, trend.fit(table.index[index]), canvas.ink, 0.75 * scale)
         if part["nps"].isna().all():
             _say_empty(canvas, panel, part, size)
         elif overall is not None:
@@ -151,6 +163,9 @@ def _series(
         ax.vlines(x[alone], lower[alone], upper[alone], lw=5 * scale, **style)
     (line,) = ax.plot(x, nps, color=colour, ls=dashes, lw=1.8 * scale, gid="scores", zorder=3)
     line.set(marker="o", markersize=4 * scale, markevery=None if len(x) <= _MOST_DOTS else alone)
+    if (partial := ~trend.complete & ~np.isnan(nps)).any():
+        style = {"color": colour, "mfc": canvas.paper, "mew": 1.2 * scale, "zorder": 3.5}
+        ax.plot(x[partial], nps[partial], "o", ms=5.5 * scale, gid="incomplete", **style)
     real, change = part["significant"].to_numpy(), part["change"].to_numpy()
     for gid, marker, found in (("rises", "^", change > 0), ("falls", "v", change < 0)):
         if (chosen := real & found).any():
@@ -162,6 +177,13 @@ def _series(
             }
             ax.plot(x[chosen], nps[chosen], marker, ms=11 * scale, gid=gid, **style)
     return line
+
+
+def _fitted(ax: Axes, trend: Trend, fit: Fit | None, colour: Any, scale: float) -> None:
+    if fit is not None:
+        days = date2num(trend.calendar.periods.to_numpy())  # type: ignore[no-untyped-call]
+        x = np.interp(fit.positions, np.arange(len(days)), days)
+        ax.plot(x, fit.values, color=colour, lw=_FIT_WIDTH * scale, gid="fit", zorder=3.2)
 
 
 def _alone(scores: "pd.Series[float]") -> list[int]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nps_pandas.display._look import BLUE
+from nps_pandas.display._look import BLUE, INK
 from nps_pandas.display.report._blocks import Column
 from nps_pandas.display.report._formats import date
 from nps_pandas.display.report._series import Series
@@ -24,24 +24,41 @@ def series(book: Book, block: Series) -> list[Drawing]:
     lines = [line for line in block.lines if not np.isnan(line.measure.bounds[:, 0]).all()]
     if not lines:
         return []
-    several = len(block.lines) > 1
+    several = len(block.lines) > 1 or block.behind is not None
     periods, every = _periods(block)
-    columns = [periods]
+    columns, starts = [periods], []
     for line in lines:
-        columns += measure_columns(line.measure, line.measure.bounds, f"{line.name}: " * several)
+        starts.append(len(columns))
+        prefix = f"{line.name}: " * several
+        columns += measure_columns(line.measure, line.measure.bounds, prefix)
+        if line.fit is not None:
+            fitted = np.interp(np.arange(len(block.calendar)), *line.fit, np.nan, np.nan)
+            columns.append(Column(f"{prefix}Fitted line", fitted, line.measure.format))
     data = ChartData(book, block.sheet, columns)
-    axis = lines[0].measure.format.axis([line.measure.bounds for line in lines], 7)
+    values = [line.measure.bounds.ravel() for line in lines]
+    values += [line.fit.values for line in lines if line.fit]
+    axis = lines[0].measure.format.axis(np.concatenate(values), 7)
     dot = {"type": "circle", "size": 6, "fill": {"color": BLUE}, "border": {"color": BLUE}}
+    ring = {"fill": {"color": "#ffffff"}, "border": {"color": BLUE}}
     drawings = []
-    for line, column in zip(lines, range(1, len(columns), 3), strict=True):
-        chart = book.workbook.add_chart({"type": "line"})
-        chart.add_series(data.series(column) | {"line": {"color": BLUE, "width": 2}, "marker": dot})
+    for line, column in zip(lines, starts, strict=True):
+        chart, hollow = book.workbook.add_chart({"type": "line"}), block.hollow(line)
+        style: dict[str, Any] = {"line": {"color": BLUE, "width": 2}, "marker": dot}
+        remarks = []
+        if hollow.any():
+            style["points"] = [ring if partial else None for partial in hollow]
+            remarks.append(f"Hollow dot: {block.partial.lower()}.")
+        chart.add_series(data.series(column) | style)
         chart.add_series(data.intervals(column))
+        if line.fit is not None:
+            chart.add_series(data.series(column + 3) | {"line": {"color": INK, "width": 2}})
+            remarks.append(f"Black line: {block.fitted.lower()}.")
         chart.set_x_axis(names_axis() | {"reverse": False, "num_font": FONT} | every)
         chart.set_y_axis(value_axis(axis))
         chart.show_blanks_as("gap")
         chart.set_legend({"none": True})
-        drawings.append(Drawing(chart, 220, line.name) if several else Drawing(chart, 340))
+        height, name = (220, line.name) if several else (340, "")
+        drawings.append(Drawing(chart, height, name, " ".join(remarks)))
     return drawings
 
 

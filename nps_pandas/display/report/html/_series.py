@@ -22,6 +22,7 @@ class Point(NamedTuple):
     alone: bool  # with no neighbour to share a band with
     direction: int  # of its mark, or 0
     label: str
+    hollow: bool
 
 
 class Paths(NamedTuple):
@@ -29,6 +30,7 @@ class Paths(NamedTuple):
 
     line: str
     band: str
+    fit: str
     points: list[Point]
 
 
@@ -36,20 +38,23 @@ def series(chart: Series) -> dict[str, Any]:
     panels, behind = len(chart.lines) > 1, chart.behind
     values = [line.measure.bounds.ravel() for line in chart.lines]
     values += [behind.measure.bounds[:, 0]] if behind else []
+    values += [line.fit.values for line in chart.lines if line.fit]
     axis = chart.lines[0].measure.format.axis(np.concatenate(values), 4 if panels else 6)
     ruler = Ruler(axis, upright=True)
-    paths = [_paths(line, chart.calendar, ruler) for line in chart.lines]
+    paths = [_paths(line, chart, ruler) for line in chart.lines]
     names = shorten_all([line.name for line in chart.lines], 56)
     return {
         "ruler": ruler,
         "ticks": partial(_period_ticks, chart.calendar),
         "lines": list(zip(names, chart.lines, paths, strict=True)),
-        "behind": _paths(behind, chart.calendar, ruler).line if behind else "",
+        "behind": _paths(behind, chart, ruler).line if behind else "",
         "marks": {point.direction for path in paths for point in path.points},
+        "hollow": any(point.hollow for path in paths for point in path.points),
+        "fitted": any(path.fit for path in paths),
     }
 
 
-def _period_at(calendar: Calendar, position: int) -> float:
+def _period_at(calendar: Calendar, position: float) -> float:
     share = position / (len(calendar) - 1) if len(calendar) > 1 else 0.5
     return round(100 * (MARGIN + (1 - 2 * MARGIN) * share), 2)
 
@@ -59,7 +64,8 @@ def _period_ticks(calendar: Calendar, most: int) -> list[tuple[float, str, str]]
     return [(_period_at(calendar, at), label, year) for at, label, year in calendar.ticks(most)]
 
 
-def _paths(line: Line, calendar: Calendar, ruler: Ruler) -> Paths:
+def _paths(line: Line, chart: Series, ruler: Ruler) -> Paths:
+    calendar, hollow = chart.calendar, chart.hollow(line)
     bounds, form = line.measure.bounds, line.measure.format
     sizes, directions = np.asarray(line.n), np.asarray(line.marks)
     ends = np.where(np.isnan(bounds), bounds[:, :1], bounds)  # no interval, no band
@@ -69,11 +75,12 @@ def _paths(line: Line, calendar: Calendar, ruler: Ruler) -> Paths:
         for at in range(run.start, run.stop):
             value, lower, upper = ends[at]
             dotted, label = alone or len(calendar) <= _MOST_DOTS, ""
-            if dotted or directions[at]:
+            if dotted or directions[at] or hollow[at]:
                 estimate = f"{form.text(value)} ({form.span(*bounds[at, 1:])})"
                 label = f"{calendar.name(at)}: {estimate}, n = {sizes[at]:,}"
+                label += f". {chart.partial}" * bool(hollow[at])
             x, y, top, bottom = _period_at(calendar, at), *map(ruler.at, (value, upper, lower))
-            points.append(Point(x, y, top, bottom, alone, int(directions[at]), label))
+            points.append(Point(x, y, top, bottom, alone, int(directions[at]), label, hollow[at]))
         marked += [point for point in points if point.label]
         if alone:
             paths.append(f"M{points[0].x},{points[0].y}h0")
@@ -81,4 +88,6 @@ def _paths(line: Line, calendar: Calendar, ruler: Ruler) -> Paths:
         paths.append("M" + "L".join(f"{point.x},{point.y}" for point in points))
         edge = [(p.x, p.top) for p in points] + [(p.x, p.bottom) for p in reversed(points)]
         bands.append("M" + "L".join(f"{x},{y}" for x, y in edge) + "Z")
-    return Paths("".join(paths), "".join(bands), marked)
+    corners = zip(*line.fit, strict=True) if line.fit else ()
+    fit = "L".join(f"{_period_at(calendar, at)},{ruler.at(value)}" for at, value in corners)
+    return Paths("".join(paths), "".join(bands), fit and f"M{fit}", marked)
