@@ -88,11 +88,11 @@ def test_marks_stand_where_the_axis_says(stores, page, by_hand):
     ("options", "sentence"),
     [
         ({}, "In Apr 2025 the overall score was +13.7. There is no score for the month before"),
-        (
-            {"freq": "quarter"},
-            "+13.7, down 23.3 points on the quarter before. That is a real fall.",
-        ),
+        ({"compare": "last_answered"}, "+13.7, down 37.1 points on Feb 2025. That is a real fall."),
+        ({"compare": 3}, "+13.7, down 9.9 points on 3 months earlier. Chance alone could"),
+        ({"freq": "quarter"}, "Q2 2025 is unfinished, with 124 answers up to 15 Apr."),
         ({"window": 2}, "In the 2 months to Apr 2025 the overall score was +13.7, down 23.3"),
+        ({"window": "all"}, "Over everything up to Apr 2025 the overall score was +29.2."),
         ({"freq": "year"}, "All the dates fall in one year (2025), so there is no trend"),
         ({"freq": "week"}, "In the week of 14 Apr 2025 the overall score"),
         ({"min_n": 200}, "No month has enough dated answers"),
@@ -103,8 +103,8 @@ def test_the_latest_change_in_words(stores, page, options, sentence):
 
 
 def test_a_change_within_chance_is_called_that(stores, page):
-    found = page(stores[stores["store"] == "North"].nps, "date", "quarter")
-    assert "up 7.5 points on the quarter before. Chance alone could" in found.text("findings")
+    found = page(stores[stores["store"] == "North"].nps, "date", window=2)
+    assert "up 7.5 points on the 2 months before. Chance alone could" in found.text("findings")
 
 
 def test_a_change_that_rounds_to_nothing_has_no_direction(page):

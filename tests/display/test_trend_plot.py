@@ -51,7 +51,7 @@ def test_only_real_changes_are_marked(stores):
     assert marks(found["South"], "rises") == [(MONTHS[1], 62.5)]
     # North slips by 5 points; East plunges, but after a month with no answers.
     assert not any(marks(panel, "falls") for panel in found.values())
-    found = panels(stores.groupby("store").nps.plot_trend("date", "quarter"))
+    found = panels(stores.groupby("store").nps.plot_trend("date", compare="last_answered"))
     assert marks(found["East"], "falls") == [(MONTHS[3], -62.5)]
 
 
@@ -62,7 +62,8 @@ def test_three_segments_share_a_panel_and_differ_in_more_than_colour(stores):
     lines = drawn(ax, "scores")
     assert [line.get_ydata()[0] for line in lines] == [70, -25, 25]
     key = ax.get_legend().get_texts()
-    assert [text.get_text() for text in key] == ["_north", "South", "$1 or $2", "Real rise"]
+    names = ["_north", "South", "$1 or $2", "Real step or drift", "Real rise"]
+    assert [text.get_text() for text in key] == names
     assert not any(text.get_parse_math() for text in key)
     assert len({line.get_color() for line in lines}) == 3
     assert [line.is_dashed() for line in lines] == [False, True, True]

@@ -62,7 +62,7 @@ def test_tables_hold_unrounded_numbers_with_formats_and_frozen_headings(stores, 
 
 def test_charts_are_native_and_their_error_bars_are_the_intervals(stores, book, by_hand):
     workbook = book(stores.groupby("store").nps, "date")
-    scores, shares, trend = workbook["Charts"]._charts
+    scores, shares, trend, *_ = workbook["Charts"]._charts
     expected = np.array([by_hand(*c) for c in [(6, 24, 90), (1, 1, 5), (36, 24, 60), (50, 25, 45)]])
     assert cells(workbook, scores.series[0].cat.strRef.f) == ["North", "West", "South", "East"]
     assert_allclose(cells(workbook, scores.series[0].val.numRef.f), expected[:, 0])
@@ -95,9 +95,13 @@ def test_every_table_equals_its_verb(book, design):
     workbook = book(verbs, "date", "quarter", 2, **options)
     ours = ["nps", "lower", "upper"]
     for name, source in (("Trend", df.nps), ("Trend by segment", verbs)):
+        expected = source.trend("date", "quarter", 2, correction="holm", **options)
+        # The third quarter's window would be compared with one that is only half full.
+        third = expected.index.get_level_values("date").quarter == 3
+        expected.loc[third, ["change", "p_value"]] = np.nan
         assert_allclose(
             table(workbook[name])[[*BOUNDS, "Answers", "Change", "p-value"]],
-            source.trend("date", "quarter", 2, **options)[[*ours, "n", "change", "p_value"]],
+            expected[[*ours, "n", "change", "p_value"]],
             atol=1e-7,
         )
     if "population" in design:  # with a date, each period is its own sample of the population
