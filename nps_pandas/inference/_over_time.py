@@ -144,7 +144,7 @@ class Periods(NamedTuple):
         cells = spans.pool(slots, width)
         if thin:  # a handful of early answers is no ground for saying that a score has moved
             usable[:, -1] &= cells.n.reshape(usable.shape)[:, -1] >= _FEW
-        # A confidence sequence takes the score to be steady, and no test here may be repeated daily.
+        # A confidence sequence takes the score to be steady, and promises safety in daily looks.
         usable &= not self.tester._time_uniform
         first = np.searchsorted(timeline.periods.stop, spans.first, side="right")
         return _Stretches(cells, usable, first, (first + last) / 2)

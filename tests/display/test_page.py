@@ -191,7 +191,7 @@ def test_names_stay_text_and_nothing_is_fetched(awkward, page):
     key = "<i>$key$</i>"
     found = page(awkward.groupby(key).nps, "date", title="</title><script>x</script>")
     assert {row[0] for row in found.rows("table")[1:]} == set(awkward[key])
-    assert found.findings()[-3].startswith("<b>Bold</b> & Co scores 200.0 points lower")
+    assert found.findings()[0].startswith("<b>Bold</b> & Co scores 200.0 points lower")
     assert key in found.text("intervals")
     elements = list(found.root.iter())
     assert not {"script", "img", "a", "link", "r", "iframe", "use"} & {e.tag for e in elements}
