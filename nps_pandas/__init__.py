@@ -24,6 +24,7 @@ from nps_pandas.intervals._iterative import IterativeScore
 from nps_pandas.intervals._mid_p import MidP
 from nps_pandas.intervals._score import MayJohnson, Score
 from nps_pandas.intervals._wald import AdjustedWald, Goodman, Wald
+from nps_pandas.models._themes_tagger import ThemeTagger
 from nps_pandas.ratings._scale import Scale
 from nps_pandas.reading._survey import read_survey
 
@@ -51,6 +52,7 @@ __all__ = [
     "Report",
     "Scale",
     "Score",
+    "ThemeTagger",
     "Wald",
     "agg",
     "coverage",

@@ -231,6 +231,16 @@ def _sizes(words: Sequence[str], flag: str) -> object:
     return sizes
 
 
+def _themes(words: list[str], each: Declared) -> object:
+    """Columns; or keywords, as THEME=WORD,WORD."""
+    if not all("=" in word for word in words):
+        return _one_or_several(words)
+    keywords: dict[str, list[str]] = {}
+    for theme, _, listed in (word.partition("=") for word in words):
+        keywords.setdefault(theme.strip(), []).extend(filter(str.strip, re.split("[,、]", listed)))
+    return keywords
+
+
 def _one_or_several(names: list[str]) -> object:
     return names[0] if len(names) == 1 else names
 
@@ -255,5 +265,6 @@ _KINDS: dict[FlagKind, _Kind] = {
         _SEVERAL, lambda words, each: _pairs(words, _flag(each.name), str(each.option.metavar))
     ),
     "scale": _Kind({"type": _scale}),
+    "themes": _Kind(_SEVERAL | {"type": tidy}, _themes),
     "sizes": _Kind(_SEVERAL, lambda words, each: _sizes(words, _flag(each.name))),
 }

@@ -1,0 +1,96 @@
+"""Themes: a common complaint, one unrelated to the rating, and a rare one."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from tests.error_rates.grid import Case, Outcome, covers
+from tests.error_rates.surveys import RATINGS
+
+BY = ["survey", "segment"]
+# How often detractors, passives and promoters mention each.
+RATES = {"complaint": (0.5, 0.25, 0.1), "unrelated": (0.2, 0.2, 0.2), "rare": (0.1, 0.03, 0.02)}
+THEMES = list(RATES)
+
+
+def mention(rows, noise, random):
+    """Comments show most complaints, half of the rare theme, and nothing of the unrelated one."""
+    category, words = np.searchsorted(RATINGS, rows["rating"]), []
+    for theme, rates in RATES.items():
+        rows[theme] = noise() < ndtri(np.take(rates, category))
+    for theme, found, false in (("complaint", 0.85, 0.03), ("rare", 0.5, 0)):
+        words.append(random.random(len(rows)) < np.where(rows[theme], found, false))
+    rows["comment"] = np.array(["o", "x", "y", "x y"], dtype=object)[words[0] + 2 * words[1]]
+    rows["coded"] = random.random(len(rows)) < np.take([0.6, 0.4, 0.3], category)
+    return rows
+
+
+def truth_of(sample, result):
+    """From each category's weight, and the part of it that mentions the theme."""
+    y, index = np.array([-1, 0, 1]), result.index
+    if sample.everyone is None:
+        everyone = np.array(sample.population.shares)[None]
+        with_ = everyone * np.array([RATES[theme] for theme in index.get_level_values("theme")])
+    else:
+        rows = sample.everyone
+        weight = rows["weight"] / rows.groupby("person")["weight"].transform("size")
+        totals = rows[THEMES].assign(all=1).mul(weight, axis=0)
+        totals = totals.groupby([rows[name] for name in [*BY, "rating"]]).sum()
+        totals = pd.concat({name: totals[name].unstack() for name in totals})
+        totals = totals.reindex(columns=RATINGS).fillna(0).reorder_levels([1, 2, 0])
+        with_ = totals.reindex(index).to_numpy()
+        everyone = totals.xs("all", level=2).reindex(index.droplevel("theme")).to_numpy()
+    with np.errstate(invalid="ignore", divide="ignore"):
+        overall, own, rest = (100 * x @ y / x.sum(1) for x in (everyone, with_, everyone - with_))
+    return {"share": with_.sum(1) / everyone.sum(1), "nps": own, "impact": overall - rest}
+
+
+def measure(name, **given):
+    def outcome(sample):
+        result = sample.frame.nps.themes(
+            THEMES, column="rating", by=BY, correction="none", **given, **sample.options
+        )
+        truth = truth_of(sample, result)[name]
+        if name != "impact":
+            return Outcome(covers(result, truth, f"{name}_lower", f"{name}_upper"))
+        # In a finite population, even the unrelated theme has some impact.
+        null = result[(np.abs(truth) < 1e-9) & result["p_value"].notna()]
+        return Outcome(
+            covers(result, truth), null["significant"] if sample.everyone is None else ()
+        )
+
+    return outcome
+
+
+def growth(**given):
+    def outcome(sample):
+        result = sample.frame.nps.themes(
+            THEMES,
+            column="rating",
+            by=BY,
+            date="date",
+            correction="none",
+            **given,
+            **sample.options,
+        )
+        first = result.xs(sample.frame["date"].min(), level="date")
+        first = first[first["growth_p_adjusted"].notna()]
+        return Outcome(
+            covers(first, 0, "growth_lower", "growth_upper"), first["growth_significant"]
+        )
+
+    return outcome
+
+
+CODED = {"comments": "comment", "coded": "coded"}
+INFINITE = tuple(name for name in Case("themes", None).designs if "population" not in name)
+SOME = {"prepare": mention, "surveys": 200}
+CASES = [
+    Case("themes", measure("impact"), "impact", quick=30, **SOME),
+    Case("themes", measure("share"), "share", quick=0, **SOME),
+    Case("themes", measure("nps"), "a theme's score", quick=0, **SOME),
+    Case("themes", growth(), "growth", quick=0, waves=4, designs=INFINITE, **SOME),
+    Case("themes", measure("impact", **CODED), "impact, with `coded`", quick=15, **SOME),
+    Case("themes", measure("share", **CODED), "share, with `coded`", quick=0, **SOME),
+    Case("themes", measure("nps", **CODED), "a theme's score, with `coded`", quick=0, **SOME),
+]
