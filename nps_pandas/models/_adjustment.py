@@ -77,7 +77,7 @@ def adjusted_columns(
         covariates = Covariates.of(rows.columns, rows.segment)
         model = CaseMix.fit(rows, covariates.matrix)
         inflation, after = model.inflation(), model.variances()
-        before = CaseMix.fit(rows, sparse.csc_array((len(rows), 1))).variances()
+        before = CaseMix.fit(model.rows, sparse.csr_array((len(rows), 1))).variances()
         _warn_of_poor_overlap(model, covariates, tally, labels)
         # A straight line can pass the ends of the scale, which no true score does.
         adjusted, others = np.clip(model.adjusted, -1, 1), np.clip(model.others, -1, 1)
@@ -132,7 +132,7 @@ def _degrees_of_freedom(model: CaseMix) -> float:
     rows = model.rows
     free = rows.frequency.sum() - np.count_nonzero(model.weights) - model.rank
     if rows.sampling.cluster is not None:
-        free = min(free, len(np.unique(rows.sampling.cluster)) - 1)
+        free = min(free, np.count_nonzero(np.bincount(rows.sampling.cluster)) - 1)
     return float(max(free, 1))
 
 

@@ -8,7 +8,8 @@ comes from the deviations from each segment's means, so no column is built for a
 which is the predictive margin of Graubard and Korn (1999). Its variance is by linearisation.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,9 +18,11 @@ from scipy import sparse
 from nps_pandas._errors import NPSError, counted, spell
 from nps_pandas._moments import divide
 from nps_pandas._types import Bools, Floats
+from nps_pandas.models._covariates import by_row
 from nps_pandas.tally._rows import Rows
 
 _NO_VARIATION = 1e-9  # of a column's sum of squares
+_BATCH = 50_000  # rows
 _MOST_DENSE = 4_000_000  # numbers in a working array
 
 
@@ -44,11 +47,17 @@ class CaseMix:
 
     @classmethod
     def fit(cls, rows: Rows, x: Any) -> "CaseMix":
+        # Sparse products are much faster where the rows that they add up are neighbours.
+        cluster = rows.sampling.cluster
+        order = np.argsort(rows.segment if cluster is None else cluster, kind="stable")
+        rows, x = replace(rows, columns=()).take(order), x[order]
         w = rows.frequency * rows.weight
         weights = np.bincount(rows.segment, w, rows.size).astype(np.float64)
-        averaging = _by_segment(rows, w / weights[rows.segment]).T
+        averaging = sparse.csr_array(by_row(w / weights[rows.segment], rows.segment, rows.size).T)
         means, scores = (averaging @ x).toarray(), averaging @ rows.y
-        squares = (x.T @ _scaled(x, w)).toarray()
+        squares = np.sum(
+            [(x[at].T @ _scaled(x[at], w[at])).toarray() for at in _batches(len(w))], 0
+        )
         within = squares - means.T @ (weights[:, None] * means)
         # Scaled so, a category that no segment shares is taken to be like the average category.
         scale = np.sqrt(np.diag(squares))
@@ -124,8 +133,17 @@ class CaseMix:
         mix = self.x @ self.slopes - self.weights @ self.means @ self.slopes / whole
         residual = rows.y - mix - adjusted[segment]
         plain = np.column_stack([mix, rows.y - mix, np.ones(len(rows))])
-        parts = [_by_segment(rows, residual), _scaled(self.x, residual), sparse.csc_array(plain)]
-        # The shared columns: the influence on β, then the three plain ones.
+
+        def shared(batch: slice) -> Any:
+            by_segment = by_row(residual[batch], segment[batch], rows.size)
+            parts = [
+                by_segment,
+                _scaled(self.x[batch], residual[batch]),
+                sparse.csr_array(plain[batch]),
+            ]
+            return sparse.csr_array(sparse.hstack(parts, format="csr"))
+
+        # This turns the shared columns into the influence on β and the three plain ones.
         mixing = sparse.block_diag(
             [np.vstack([-self.means, np.eye(len(self.slopes))]) @ self.inverse, np.eye(3)]
         ).toarray()
@@ -139,42 +157,49 @@ class CaseMix:
                 np.column_stack([-self.distances * whole, zero, -one, others]) / rest[:, None],
             ),
         ]
-        shared = sparse.csc_array(sparse.hstack(parts, format="csc"))
-        del parts
-        local = [_by_segment(rows, values) for values, _ in statistics]
-        among, *across = _covariances(rows, [shared, *local], mixing)
+        among, *across = _covariances(rows, shared, [local for local, _ in statistics], mixing)
         among = mixing.T @ among
         found = [
-            rows.covariance(part, diagonal=True) + ((2 * cross + c @ among) * c).sum(axis=1)
-            for part, cross, (_, c) in zip(local, across, statistics, strict=True)
+            rows.covariance(by_row(local, segment, rows.size), diagonal=True)
+            + ((2 * cross + c @ among) * c).sum(axis=1)
+            for (local, c), cross in zip(statistics, across, strict=True)
         ]
         return Variances(*np.maximum(found, 0))
 
 
-def _covariances(rows: Rows, influences: list[Any], mixing: Floats) -> list[Floats]:
-    """As `Rows.covariance`, of each of the sparse `influences` with the first times `mixing`."""
-    sampling, first = rows.sampling, influences[0]
-    own = sparse.csr_array(_scaled(first, sampling._own(rows.frequency * rows.square)))
-    found = [(part.T @ own) @ mixing for part in influences]
-    del own
-    blocks = sampling._by_block(np.arange(len(rows)), len(rows), rows.frequency * rows.weight)
-    totals = [part.T @ blocks for part in influences]
-    step = max(_MOST_DENSE // len(sampling.blocks), 1)
+def _covariances(
+    rows: Rows, shared: Callable[[slice], Any], local: Sequence[Floats], mixing: Floats
+) -> list[Floats]:
+    """As `Rows.covariance`: of the shared columns, and of each local part, with shared·`mixing`.
+
+    The rows go through in batches, which keeps the memory small whatever their number.
+    """
+    own: list[Any] = [0] * (1 + len(local))
+    totals = own.copy()
+    for batch in _batches(len(rows)):
+        sampling, segment = rows.sampling.take(batch), rows.segment[batch]
+        frequency, count = rows.frequency[batch], len(segment)
+        parts = [shared(batch), *(by_row(values[batch], segment, rows.size) for values in local)]
+        squared = _scaled(parts[0], sampling._own(frequency * rows.square[batch]))
+        squared.eliminate_zeros()
+        blocks = sampling._by_block(np.arange(count), count, frequency * rows.weight[batch])
+        for at, part in enumerate(parts):
+            across = sparse.csr_array(part.T)
+            own[at], totals[at] = own[at] + across @ squared, totals[at] + across @ blocks
+    found = [part @ mixing for part in own]
+    step = max(_MOST_DENSE // len(rows.sampling.blocks), 1)
     for start in range(0, mixing.shape[1], step):
-        weighed = sampling.blocks.factors @ (totals[0].T @ mixing[:, start : start + step])
+        weighed = rows.sampling.blocks.factors @ (totals[0].T @ mixing[:, start : start + step])
         for result, part in zip(found, totals, strict=True):
             result[:, start : start + step] += part @ weighed
     return found
 
 
-def _by_segment(rows: Rows, values: Floats) -> Any:
-    """Sparse (rows, segments), with each value in its row's segment."""
-    places = rows.segment.astype(np.int32), np.arange(len(rows) + 1, dtype=np.int32)
-    return sparse.csr_array((values, *places), (len(rows), rows.size)).tocsc()
+def _batches(length: int) -> list[slice]:
+    return [slice(start, start + _BATCH) for start in range(0, length, _BATCH)]
 
 
 def _scaled(matrix: Any, factors: Floats) -> Any:
-    """Each row of a matrix of compressed columns, times its factor."""
-    data = factors[matrix.indices]
-    data *= matrix.data
-    return sparse.csc_array((data, matrix.indices, matrix.indptr), matrix.shape)
+    """Each row of a sparse matrix, times its factor."""
+    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
+    return sparse.csr_array((data, matrix.indices.copy(), matrix.indptr.copy()), matrix.shape)

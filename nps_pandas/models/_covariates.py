@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from nps_pandas._errors import ColumnError, NPSError, listing, quote, spell
+from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._moments import divide
 from nps_pandas._types import Bools, Floats, Ints
 
@@ -29,23 +29,31 @@ class Covariates:
 
     @classmethod
     def of(cls, columns: Sequence["pd.Series[Any]"], segment: Ints) -> "Covariates":
-        blocks, numeric = [], []
-        for values in columns:
+        # A row has one entry for each covariate: a 1 in its category's column, or its number.
+        places = np.zeros((len(segment), len(columns)), dtype=np.int32)
+        entries = np.ones(places.shape)
+        numeric: list[bool] = []
+        widths = []
+        for at, values in enumerate(columns):
             numbers = _as_numbers(values)
-            codes = _as_codes(values) if numbers is None else None
-            blocks.append(_indicators(codes) if codes is not None else _standardised(numbers))
-            _check_varies(values.name, numbers if codes is None else codes, segment)
-            numeric += [numbers is not None] + [False] * (blocks[-1].shape[1] - 1)
-        widths = [block.shape[1] for block in blocks]
-        if sum(widths) > MOST_COLUMNS:
+            if numbers is None:
+                _check_varies(values.name, codes := _as_codes(values), segment)
+                codes = codes - codes.min()
+            else:
+                _check_varies(values.name, numbers, segment)
+                known = numbers[~(codes := np.isnan(numbers))]
+                entries[:, at] = np.where(codes, 1, (numbers - known.mean()) / (known.std() or 1))
+            places[:, at] = len(numeric) + codes
+            widths.append(int(codes.max()) + 1)
+            numeric += [numbers is not None] + [False] * (widths[-1] - 1)
+        if len(numeric) > MOST_COLUMNS:
             raise ColumnError(
                 f"{quote(columns[int(np.argmax(widths))].name)} has {max(widths):,} categories, "
-                f"and the covariates may have {MOST_COLUMNS:,} in all. Merge the small ones, convert "
-                "it to numbers if it holds them, or leave it out."
+                f"and the covariates may have {MOST_COLUMNS:,} in all. Merge the small ones, "
+                "convert it to numbers if it holds them, or leave it out."
             )
-        owner = np.repeat(np.arange(len(blocks)), widths)
-        matrix = sparse.csc_array(sparse.hstack(blocks, format="csc"))
-        return cls(matrix, [values.name for values in columns], owner, np.array(numeric))
+        names, owner = [x.name for x in columns], np.repeat(np.arange(len(widths)), widths)
+        return cls(by_row(entries, places, len(numeric)), names, owner, np.array(numeric))
 
     def far_outside(self, means: Floats, weights: Floats, answers: Floats, spread: Floats) -> Bools:
         """(segments, covariates): where a segment's customers are unlike all the others'.
@@ -59,6 +67,13 @@ class Covariates:
         by_covariate = self.owner[:, None] == np.arange(len(self.names))
         compared = (weights > 0) & (np.count_nonzero(weights) > 1)
         return np.asarray(((far + rare * means) @ by_covariate > 0.5) & compared[:, None])
+
+
+def by_row(entries: Floats, places: Ints, width: int) -> Any:
+    """A sparse matrix with the same number of entries in each row, in the columns `places`."""
+    starts = np.arange(0, entries.size + 1, entries.size // len(entries), dtype=np.int32)
+    parts = entries.ravel(), places.ravel().astype(np.int32, copy=False), starts
+    return sparse.csr_array(parts, shape=(len(entries), width))
 
 
 def _as_numbers(values: "pd.Series[Any]") -> Any:
@@ -86,21 +101,6 @@ def _as_codes(values: "pd.Series[Any]") -> Ints:
         ) from None
 
 
-def _indicators(codes: Ints) -> Any:
-    rows = np.arange(len(codes) + 1, dtype=np.int32)
-    place = (codes + (codes.min(initial=0) < 0)).astype(np.int32)
-    shape = (len(codes), place.max(initial=0) + 1)
-    return sparse.csr_array((np.ones(len(codes)), place, rows), shape).tocsc()
-
-
-def _standardised(numbers: Floats) -> Any:
-    """The numbers, with the mean in place of a blank, and an indicator of the blanks."""
-    blank = np.isnan(numbers)
-    known = numbers[~blank] if not blank.all() else np.zeros(1)
-    scaled = np.where(blank, 0, (numbers - known.mean()) / (known.std() or 1))
-    return sparse.csc_array(np.column_stack([scaled, blank] if blank.any() else [scaled]))
-
-
 def _check_varies(name: Hashable, values: Any, segment: Ints) -> None:
     known = values >= 0 if values.dtype.kind == "i" else ~np.isnan(values)
     values, segment = values[known], segment[known]
@@ -110,7 +110,7 @@ def _check_varies(name: Hashable, values: Any, segment: Ints) -> None:
     ticked = len(values) and not known.all() and (values == values[0]).all()
     if (values == one_each[segment]).all() and not ticked:
         raise ColumnError(
-            f"{listing([name])} is the same for everyone within each segment, so its effect cannot "
+            f"{quote(name)} is the same for everyone within each segment, so its effect cannot "
             f"be told from the segments' own. Leave it out of {spell('covariates')}, and adjust "
             "only for what differs between one segment's customers."
         )
