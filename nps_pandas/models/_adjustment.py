@@ -5,21 +5,22 @@ unadjusted score, which does not. It is moved by the adjustment, and its arms ar
 variance of that score to the variance of the adjusted one. Differences are treated alike.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.special import stdtrit
+from scipy.special import chdtrc, chdtri, stdtrit
 
 from nps_pandas._checks import unit_factor
 from nps_pandas._errors import listing, warn
-from nps_pandas._moments import divide
+from nps_pandas._moments import RECODE, divide, total
 from nps_pandas._types import Array, Floats, Ints
 from nps_pandas.design._weights import pseudo_variance
-from nps_pandas.inference._compare import _mover
+from nps_pandas.inference._compare import _likelihood_ratio, difference_bounds
 from nps_pandas.inference._describe import Columns, bounds
 from nps_pandas.inference._estimates import Estimates, correlation, estimates_of, estimates_of_rest
+from nps_pandas.inference._far_tail import checked
 from nps_pandas.inference._p_value import adjust, invert
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.models._case_mix import CaseMix, Variances
@@ -33,8 +34,8 @@ class _Rescaling:
     """From an interval of the unadjusted statistic to one of the adjusted."""
 
     shift: Floats
-    ratio: Floats  # of the variances, where the covariates make it smaller
-    extra: Floats  # the variance that they add, where they make it larger
+    effect: Floats  # the variance after the adjustment, over that before it
+    extra: Floats  # the variance that the adjustment adds, where that ratio is above 1
     degrees_of_freedom: Floats
 
     @classmethod
@@ -42,15 +43,17 @@ class _Rescaling:
         cls, shift: Floats, before: Floats, after: Floats, pseudo: Floats, freedom: Floats
     ) -> "_Rescaling":
         # The pseudo-answers steady the ratio in small segments, as they do a design effect.
-        ratio = np.fmin(divide(after + pseudo, before + pseudo), 1)
-        return cls(shift, ratio, np.maximum(after - before, 0), freedom)
+        effect = np.nan_to_num(divide(after + pseudo, before + pseudo), nan=1)
+        return cls(shift, effect, np.maximum(after - before, 0), freedom)
 
     def apply(
         self, at: Ints, center: Floats, lower: Floats, upper: Floats, alpha: Array | float
     ) -> tuple[Floats, Floats]:
         added = stdtrit(self.degrees_of_freedom[at], np.maximum(alpha, 1e-100) / 2) ** 2
         down, up = (
-            np.sqrt(self.ratio[at] * np.maximum(arm, 0) ** 2 + added * self.extra[at])
+            np.sqrt(
+                np.minimum(self.effect[at], 1) * np.maximum(arm, 0) ** 2 + added * self.extra[at]
+            )
             for arm in (center - lower, upper - center)
         )
         return center + self.shift[at] - down, center + self.shift[at] + up
@@ -99,14 +102,20 @@ def adjusted_columns(
     )
 
     def slack(at: Ints, alphas: Array | float) -> Floats:
-        ends = _mover(tester, own.take(at), rest.take(at), r[at], np.ones(len(at)), alphas)
+        ends = difference_bounds(tester, own.take(at), rest.take(at), r[at], alphas)
         low, high = gap.apply(at, raw[at], *ends, alphas)
         return np.minimum(-low, high)
 
     p_value = invert(slack, slack(np.arange(size), alpha), alpha, tester)
     # Two segments are each other's rest, so there is only one test.
-    pair = np.count_nonzero(tally.weights.any(axis=1)) == 2
-    p_adjusted = adjust(p_value, "none" if pair else correction)
+    if np.count_nonzero(tally.weights.any(axis=1)) == 2:
+        correction = "none"
+    if correction != "none":
+        at = np.flatnonzero(p_value < alpha)
+        alike = _with_score(rest.take(at), (own.nps - difference)[at])
+        deviance = chdtri(1, _likelihood_ratio(own.take(at), alike, r[at], p_value[at]))
+        p_value[at] = checked(p_value[at], chdtrc(1, divide(deviance, gap.effect[at])), alpha)
+    p_adjusted = adjust(p_value, correction)
     return {
         "nps": own.nps * factor,
         "adjusted": adjusted * factor,
@@ -121,6 +130,15 @@ def adjusted_columns(
     } | ({} if rows.person is None else {"respondents": tally.headcount})
 
 
+def _with_score(estimates: Estimates, score: Floats) -> Estimates:
+    """The others as they would be with a segment's customers: some answers move to one end."""
+    score, weights = np.clip(score, -1, 1), estimates.weights
+    end = np.where(score > estimates.nps, 1, -1)
+    moved = np.nan_to_num(divide(score - estimates.nps, end - estimates.nps))[:, None]
+    at_end = (end[:, None] == RECODE) * total(weights)[:, None]
+    return replace(estimates, nps=score, weights=(1 - moved) * weights + moved * at_end)
+
+
 def _pseudo_variance(estimates: Estimates) -> Floats:
     if estimates.pseudo_variance is None:
         return pseudo_variance(estimates.weights, estimates.weights)
@@ -128,12 +146,13 @@ def _pseudo_variance(estimates: Estimates) -> Floats:
 
 
 def _degrees_of_freedom(model: CaseMix) -> float:
-    """Those of the variance of β: the residuals', or the clusters' if they are fewer."""
-    rows = model.rows
+    """Those of the variance of β: the residuals', or Kish's count of the units if it is less."""
+    rows, cluster = model.rows, model.rows.sampling.cluster
     free = rows.frequency.sum() - np.count_nonzero(model.weights) - model.rank
-    if rows.sampling.cluster is not None:
-        free = min(free, np.count_nonzero(np.bincount(rows.sampling.cluster)) - 1)
-    return float(max(free, 1))
+    squares = rows.frequency * rows.square
+    if cluster is not None:
+        squares = np.bincount(cluster, rows.frequency * rows.weight) ** 2
+    return float(max(min(free, model.weights.sum() ** 2 / squares.sum() - 1), 1))
 
 
 def _warn_of_poor_overlap(
