@@ -13,6 +13,7 @@ from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._extras import require
 from nps_pandas._option import declared
 from nps_pandas.accessor._base import Accessor
+from nps_pandas.accessor._breakdowns import AskedTables
 from nps_pandas.accessor._follow import follow, report_timing
 from nps_pandas.accessor._options import (
     ColumnNames,
@@ -20,9 +21,11 @@ from nps_pandas.accessor._options import (
     Options,
 )
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
+from nps_pandas.accessor._tables import methods_of
 from nps_pandas.accessor._timing import Dating, warn_of_trend
 from nps_pandas.accessor._verb import options_of, verb
 from nps_pandas.display._scores import Scores
+from nps_pandas.display._tables import named_crosstab, named_hierarchy
 from nps_pandas.display.report._compose import compose
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._files import check_path
@@ -96,7 +99,7 @@ class DisplayVerbs(Accessor):
             check_benchmark(benchmark, settings.estimator.units)
         from nps_pandas.display.plots._rows import plot_intervals
 
-        return plot_intervals(self._scores(column, settings), benchmark, ax)
+        return plot_intervals(self._scores(column, settings, overall=True), benchmark, ax)
 
     @verb
     def plot_distribution(
@@ -140,7 +143,7 @@ class DisplayVerbs(Accessor):
         check_plotting("plot_distribution", ax)
         from nps_pandas.display.plots._rows import plot_distribution
 
-        return plot_distribution(self._scores(column, settings), ax)
+        return plot_distribution(self._scores(column, settings, overall=False), ax)
 
     @verb
     def report(
@@ -197,17 +200,20 @@ class DisplayVerbs(Accessor):
         if title is not None and not (isinstance(title, str) and title.strip()):
             raise NPSError(f"{spell('title')} takes some text, not {quote(title)}.")
         timing = report_timing(date, freq, window, dayfirst, options)
-        (survey, *others), _ = self._surveys(column, settings, *([timing.extra] if timing else []))
+        asked = AskedTables.of(self._source(settings.by), options)
+        extras = [*([timing.extra] if timing else []), *asked.extras]
+        (survey, *others), _ = self._surveys(column, settings, *extras)
         if others:
             raise ColumnError(
                 f"A report covers one question. Name one column in {spell('column')}, and write "
                 "a report for each."
             )
-        trend = None
+        trend, tables = None, partial(asked.cut, survey, methods_of(options, "holm"))
         if timing is None:
-            overview = _overview(survey, settings)
+            cells = survey.tally(pooled=True)
+            overview = Overview.of(cells, settings.estimator, tables=tables(None, 1))
         else:
-            overview, trend = follow(survey, timing, options)
+            overview, trend = follow(survey, timing, options, tables=tables)
             warn_of_trend(trend.undated)
         scores = scores_of([survey], settings, [overview])
         shared = {name: value for name, value in options.items() if name in declared(Options)}
@@ -215,6 +221,8 @@ class DisplayVerbs(Accessor):
         context = Context(
             scores=replace(scores, table=scores.table.join(overview.gaps(tester))),
             trend=trend,
+            crosstab=named_crosstab(overview),
+            hierarchy=named_hierarchy(overview),
             survey=survey,
             values=survey.describe() if settings.request.counts is None else None,
             reading_notes=survey.source.data.attrs.get("quality", []),
@@ -231,9 +239,13 @@ class DisplayVerbs(Accessor):
         report.save(path)
         return None
 
-    def _scores(self, column: Any, settings: Settings) -> Scores:
+    def _scores(self, column: Any, settings: Settings, *, overall: bool) -> Scores:
+        """`overall` says whether the plot draws that score, as it can for one question only."""
         surveys, _ = self._surveys(column, settings)
-        return scores_of(surveys, settings, [_overview(survey, settings) for survey in surveys])
+        drawn = None if overall and len(surveys) == 1 else ["segments"]
+        tallies = (survey.tally(pooled=True) for survey in surveys)
+        overviews = [Overview.of(cells, settings.estimator, drawn=drawn) for cells in tallies]
+        return scores_of(surveys, settings, overviews)
 
     def _run_overall(
         self, shared: Mapping[str, Any], name: str, /, *arguments: Any, **changes: Any
@@ -264,10 +276,6 @@ def _run_verb(
         options.pop("method", None)  # it is for the report's scores
     result: pd.DataFrame = getattr(verbs, name)(*arguments, **options)
     return result
-
-
-def _overview(survey: Survey, settings: Settings) -> Overview:
-    return Overview.of(survey.tally(pooled=True), settings.estimator)
 
 
 def scores_of(surveys: list[Survey], settings: Settings, overviews: Sequence[Overview]) -> Scores:

@@ -1,12 +1,13 @@
 """A survey's trend, as plots and reports take it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from nps_pandas._errors import NPSError, spell
 from nps_pandas._option import declared
+from nps_pandas._types import Ints
 from nps_pandas.accessor._options import Options
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
 from nps_pandas.accessor._timing import Dating, Timing
@@ -14,6 +15,7 @@ from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._trend import Trend
 from nps_pandas.inference._over_time import Periods
 from nps_pandas.inference._overview import Overview
+from nps_pandas.inference._tables import Tables
 from nps_pandas.tally._survey import Survey
 
 
@@ -33,14 +35,21 @@ def report_timing(
 
 
 def follow(
-    survey: Survey, timing: Timing, options: Options, questions: int = 1
+    survey: Survey,
+    timing: Timing,
+    options: Options,
+    questions: int = 1,
+    *,
+    tables: Callable[[Ints, int], Tables | None] | None = None,
+    drawn: Collection[str] | None = None,
 ) -> tuple[Overview, Trend]:
     """The segments and their trend, from one pass over the rows."""
     timeline = timing.timeline(survey)
     codes = np.where(timeline.codes < 0, timeline.slots, timeline.codes.astype(np.intp))
     cells = survey.tally(codes, timeline.slots + 1, pooled=True, waves=True)
     cut = Periods(timeline, Settings.of(options, FOR_DIFFERENCES).estimator, questions)
-    overview = Overview.of(cells, Settings.of(options).estimator, cut)
+    beside = None if tables is None else tables(codes, timeline.slots + 1)
+    overview = Overview.of(cells, Settings.of(options).estimator, cut, beside, drawn)
     assert overview.over_time is not None
     calendar = Calendar.of(timeline.dated.labels, timing.freq)
     return overview, Trend.of(overview.over_time, timeline, calendar, cut.tester)

@@ -14,6 +14,7 @@ from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._request import Request
 
 MOST_DRAWN = 60
+PROTECTING = "Hidden to protect others"
 BOUNDS = ["nps", "lower", "upper"]
 
 
@@ -21,7 +22,7 @@ BOUNDS = ["nps", "lower", "upper"]
 class Scores:
     """Each segment's score, and that of all of them together."""
 
-    table: pd.DataFrame  # by position: ``name``, ``hidden`` and the columns of ``summary``
+    table: pd.DataFrame  # by position: ``name, hidden, small`` and the columns of ``summary``
     overall: "pd.Series[Any] | None"  # None for several questions, which are never pooled
     index: pd.Index | None  # the segments' own labels
     keys: list[str]  # what the rows are split by; none for one row of all answers
@@ -99,7 +100,7 @@ class Scores:
     def absence(self, row: Any) -> str:
         """Why a row has no score."""
         if row["hidden"]:
-            return f"Hidden: fewer than {self.threshold}"
+            return f"Hidden: fewer than {self.threshold}" if row.get("small", True) else PROTECTING
         return "No answers with any weight" if row["n"] else "No answers"
 
     def selection(self, most: int = MOST_DRAWN) -> list[str]:

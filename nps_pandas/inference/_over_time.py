@@ -74,9 +74,10 @@ class Periods(NamedTuple):
     def totals(self, count: int) -> dict[str, Totals]:
         """The sums of cells that the trend of `count` segments rests on."""
         windows, width = self.timeline.windows, self.size + 1
+        each = {"overall windows": np.ones((1, count)), "segment windows": sparse.identity(count)}
         return {
-            "segment windows": Totals(windows.members(sparse.identity(count), width)),
-            "overall windows": Totals(windows.members(np.ones((1, count)), width)),
+            name: Totals(windows.members(rows, width), steps=across(rows, sparse.identity(width)))
+            for name, rows in each.items()
         }
 
     def follow(

@@ -1,56 +1,144 @@
-"""Suppression: which of the totals in a plot or report must be hidden to honour ``min_n``.
+"""Suppression: which rows of a table, a plot or a report must be hidden to honour ``min_n``.
 
-Every total is a sum of the cells of one tally. `suppress` sees all of them at once, before any
-score is worked out, and nothing else decides what is hidden.
+Every row is a sum of the cells of one tally, so whatever a reader can add or subtract is a linear
+combination of the rows that are shown. `suppress` sees all the rows at once, before any score is
+worked out, and nothing else decides what is hidden. It lists the *secrets*, which are sums that
+rest on too few people. Then it takes the rows in order of priority, and shows each one unless a
+secret would become such a combination. It never looks at an answer, so its choices reveal none.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from nps_pandas._types import Array, Bools
+from nps_pandas._types import Array, Bools, Floats, Ints
+from nps_pandas.inference import _suppression_groups as groups
+from nps_pandas.inference._suppression_groups import People
+from nps_pandas.inference._suppression_span import safe_rows
+from nps_pandas.inference._suppression_tree import complements_in_tree
 from nps_pandas.tally._tally import Tally
+
+_MOST_SINGLE_CELLS = 500  # small cells that are each made a secret
 
 
 class Totals(NamedTuple):
-    """The rows of one table that is shown."""
+    """The rows of one table: the segments of a variable, the nodes of a tree, or some periods."""
 
     members: Any  # sparse, (rows, cells): 1 where a cell counts towards a row
-    parts: str | None = None  # the table whose category counts add up to this one's
+    parents: Ints | None = None  # in a tree, each row's parent, which is an earlier row; or -1
+    steps: Any = None  # over time, the members of the periods that the rows are made of, in order
+    whole: bool = False  # whether gaps to the rest are taken within these rows, which share no cell
+
+    def through(self, cells: Any) -> "Totals":
+        """The same rows as sums of other cells, given the members of each present one."""
+        members, steps = (
+            None if matrix is None else (sparse.csr_array(matrix @ cells) != 0).astype(np.int64)
+            for matrix in (self.members, self.steps)
+        )
+        return self._replace(members=members, steps=steps)
 
 
 class Decision(NamedTuple):
-    """What each row of a table must not show. Its number of answers may always be shown."""
+    """Which rows of a table must show nothing but their numbers of answers and people."""
 
-    hidden: Bools  # the score, and all that comes from it
-    split_hidden: Bools  # the counts and shares of the three categories
+    hidden: Bools
+    small: Bools  # those hidden for their own sake. The others are hidden to protect them.
 
-
-def suppress(cells: Tally, shown: Mapping[str, Totals]) -> dict[str, Decision]:
-    """Hide each row of fewer than ``min_n`` people, and each split that would give one away."""
-    hidden = {name: _too_few(cells, totals.members) for name, totals in shown.items()}
-    decisions = {}
-    for name, (members, parts) in shown.items():
-        split_hidden = hidden[name]
-        if parts is not None:
-            # A total's counts less those of its visible parts are the counts of its hidden parts.
-            in_hidden_part = shown[parts].members.T @ hidden[parts].astype(float) > 0
-            split_hidden = split_hidden | _too_few(cells, members.multiply(in_hidden_part))
-        decisions[name] = Decision(hidden[name], split_hidden)
-    return decisions
+    @property
+    def reasons(self) -> Array:
+        """For each row, "small", "complement" or nothing."""
+        return np.select([self.small, self.hidden], ["small", "complement"], "").astype(object)
 
 
-def _too_few(cells: Tally, members: Any) -> Bools:
-    """Which sums of cells have answers, but from fewer than ``min_n`` people."""
-    people = answers = members @ cells.n
-    if cells.min_n and cells.people is not None:  # one person can be in several cells
-        members = sparse.csr_array(members)
-        members.eliminate_zeros()
-        people = cells.pool(members).headcount
-    return np.asarray((answers > 0) & (people < (cells.min_n or 0)))
+def suppress(cells: Tally, shown: Mapping[Any, Totals]) -> dict[Any, Decision]:
+    """Decide on every row. Where one of two must go, the table that comes first keeps its own.
+
+    A gap to the rest tells the score of the whole, so it may be shown only beside a shown whole.
+    """
+    sizes = [table.members.shape[0] for table in shown.values()]
+    small = hidden = np.zeros(sum(sizes), dtype=bool)
+    if cells.min_n and (used := np.flatnonzero(cells.n)).size:
+        tables = [table.through(_picking(used, len(cells))) for table in shown.values()]
+        small, hidden = _decide(People.of(cells, used), tables)
+    parts = (np.split(mask, np.cumsum(sizes)[:-1]) for mask in (hidden, small))
+    return dict(zip(shown, map(Decision, *parts), strict=True))
+
+
+def only_small(cells: Tally, unshown: Mapping[Any, Totals]) -> dict[Any, Decision]:
+    """For tables that are worked out and never shown, so that they need no complements."""
+    used = np.flatnonzero(cells.n) if cells.min_n else np.arange(0)
+    people, picked = People.of(cells, used), _picking(used, len(cells))
+    small = {name: people.too_few(table.through(picked).members) for name, table in unshown.items()}
+    return {name: Decision(rows, rows) for name, rows in small.items()}
+
+
+def _picking(used: Ints, size: int) -> Any:
+    return sparse.csr_array((np.ones(len(used)), (used, np.arange(len(used)))), (size, len(used)))
+
+
+def _decide(people: People, tables: list[Totals]) -> tuple[Bools, Bools]:
+    """Which of all the tables' rows are small, and which are hidden."""
+    rows = groups.stacked([table.members for table in tables])
+    small = people.too_few(rows)
+    hidden = small | np.concatenate([_tree_complements(people, table) for table in tables])
+    if len(tables) == 1 and tables[0].parents is not None:
+        return small, hidden
+    open_ = ~hidden & (np.diff(rows.indptr) > 0)
+    wholes = groups.distinct(rows[np.flatnonzero(open_)])
+    rests = [groups.large_rests(people, wholes, table.members) for table in tables if table.whole]
+    compared = groups.distinct(groups.stacked([wholes, *rests]))
+    secrets = [rows[np.flatnonzero(hidden)], groups.differences(people, compared)]
+    if len(single := np.flatnonzero(people.too_few(people.cells))) <= _MOST_SINGLE_CELLS:
+        secrets.append(people.cells[single])
+    order, start = [], 0
+    for table in tables:
+        found, preferred = _examine(people, table, wholes)
+        secrets += found
+        order.append(start + preferred)
+        start += len(preferred)
+    queue = np.concatenate(order)
+    queue = queue[open_[queue]]
+    hidden[queue] = ~safe_rows(rows[queue], groups.distinct(groups.stacked(secrets)))
+    return small, hidden
+
+
+def _tree_complements(people: People, table: Totals) -> Bools:
+    if table.parents is None:
+        return np.zeros(table.members.shape[0], dtype=bool)
+    return complements_in_tree(people, table.members, table.parents)
+
+
+def _examine(people: People, table: Totals, wholes: Any) -> tuple[list[Any], Ints]:
+    """A table's secrets, and its rows from the one most worth showing to the least."""
+    members, secrets = table.members, []
+    if table.steps is not None:
+        overlap = bool((members.sum(axis=0) > 1).any())
+        secrets.append(groups.runs(people, table.steps, longer=overlap))
+        if overlap:  # Taking windows in turn keeps the most of them, and the latest matters most.
+            return secrets, np.arange(members.shape[0])[::-1]
+    risk: Floats = np.zeros(members.shape[0])
+    for level in _levels(table):
+        remainders, risk[level] = groups.remainders(people, members[level], wholes)
+        secrets.append(remainders)
+    # Rows beside a small one come last, so that one hidden row can serve several totals.
+    return secrets, np.lexsort((-(members @ people.answers), risk.round(9), _depths(table)))
+
+
+def _depths(table: Totals) -> Ints:
+    depths = np.zeros(table.members.shape[0], dtype=np.intp)
+    above = table.parents
+    while above is not None and table.parents is not None and (above >= 0).any():
+        depths += above >= 0
+        above = np.where(above < 0, -1, table.parents[above])
+    return depths
+
+
+def _levels(table: Totals) -> Iterator[Ints]:
+    depths = _depths(table)
+    return (np.flatnonzero(depths == depth) for depth in np.unique(depths))
 
 
 def may_quote(counts: Array, min_n: int | None) -> Bools:
@@ -58,10 +146,10 @@ def may_quote(counts: Array, min_n: int | None) -> Bools:
     return np.asarray(counts >= (min_n or 0))
 
 
-def masked(tally: Tally, decision: Decision) -> Tally:
+def masked(tally: Tally, hidden: Decision | Bools) -> Tally:
     """The tally of a table's rows, such that no score or test is made of a hidden one."""
     parts = {field.name: getattr(tally, field.name) for field in fields(Tally)}
-    return _Masked(**parts, mask=decision.hidden)
+    return _Masked(**parts, mask=hidden.hidden if isinstance(hidden, Decision) else hidden)
 
 
 @dataclass(frozen=True, kw_only=True)

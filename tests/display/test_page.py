@@ -148,26 +148,23 @@ def test_a_likely_wrong_scale_is_flagged_to_the_reader(page):
     assert "promoters (rating 5) less the share of detractors (ratings 1 to 3)" in found.source
 
 
-def test_min_n_holds_everywhere_and_the_overall_split_does_not_undo_it(stores, page):
-    west = ["+57.1", "71%", "+33.3", "+75.0"]  # overall, promoters, January, April
-    df = stores[stores["store"].isin(["South", "West"])]
-    source = page(df.groupby("store").nps, "date").source
+def test_min_n_holds_everywhere_and_the_overall_score_does_not_undo_it(stores, page):
+    west = ["+57.1", "+33.3"]  # overall, and in January
+    source = page(stores.groupby("store").nps, "date").source
     assert all(text in source for text in west)
-    found = page(df.groupby("store").nps, "date", min_n=10)
+    found = page(stores.groupby("store").nps, "date", min_n=10)
     assert not any(text in found.source for text in west)
-    assert found.rows("table")[2][:4] == ["West", "–", "–", "7"]
-    assert found.rows("table")[0][4:7] == ["–"] * 3
-    assert found.section("headline").find(".//svg") is None
-    assert found.findings()[0] == "Too few segments have a score for any to be compared."
-    assert len(found.section("intervals").findall(".//svg[@class='interval']")) == 1
-    assert len(found.section("distribution").findall(".//svg")) == 1
+    south, last = found.rows("table")[3:]
+    assert (south[:4], south[-1]) == (["South", "–", "–", "120"], "Hidden to protect others")
+    assert (last[:4], last[-1]) == (["West", "–", "–", "7"], "Hidden")
+    assert len(found.section("intervals").findall(".//svg[@class='interval']")) == 2
+    assert len(found.section("distribution").findall(".//svg")) == 2
     assert found.section("trend").find(".//svg[@aria-label='West over time']") is None
-    assert found.quality()["Hidden segments"] == "1 Fewer than 10 answers: “West”"
 
 
-def test_the_overall_split_is_shown_when_enough_answers_are_hidden_together(many, page):
-    assert "%" in page(many.nps, by="store", min_n=7).rows("table")[0][4]  # 5 + 6 are hidden
-    assert page(many.nps, by="store", min_n=6).rows("table")[0][4] == "–"
+def test_no_more_is_hidden_when_enough_answers_are_hidden_together(many, page):
+    assert "to protect others" not in page(many.nps, by="store", min_n=7).text("table")  # 5 + 6
+    assert "to protect others" in page(many.nps, by="store", min_n=6).text("table")
 
 
 def test_min_n_keeps_rare_typed_answers_out(page):

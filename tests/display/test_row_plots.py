@@ -92,8 +92,10 @@ def test_hidden_and_empty_segments_have_a_reason_and_no_marks(stores, verb):
     stores["store"] = pd.Categorical(stores["store"], ["Closed", "East", "North", "South", "West"])
     ax = getattr(stores.groupby("store", observed=False).nps, verb)(min_n=10)
     assert names(ax)[3:] == ["West", "Closed"]
-    assert len(points(ax) if verb == "plot_intervals" else ax.containers[0]) == 3
     texts = [text.get_text() for text in ax.texts]
+    # Only beside the overall line would the other three give West away.
+    assert ("Hidden to protect others" in texts) == (verb == "plot_intervals")
+    assert len(points(ax)) == 2 if verb == "plot_intervals" else len(ax.containers[0]) == 3
     assert {"Hidden: fewer than 10 answers", "No answers"} <= set(texts)
     assert not any("57.1" in text or "71%" in text for text in texts)
 

@@ -1,55 +1,155 @@
-"""The one decision on what is hidden, and that every number shown follows it."""
+"""What a rendered page, workbook or plot really holds gives away no small group."""
+
+import zipfile
+from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from nps_pandas.inference import _overview
-from nps_pandas.inference._suppression import Decision, suppress
+from tests.tables.audit import Audit, has
+from tests.tables.surveys import customers, design
+
+pytestmark = pytest.mark.filterwarnings("ignore::nps_pandas.NPSWarning")
+LEVELS, VARIABLES = ["district", "town"], ["nearly", "uses", "town"]
+# All that a hidden row may show.
+HARMLESS = {"Answers", "Missing", "Finding", "Level"}
 
 
-@pytest.fixture
-def also_hide(monkeypatch):
-    """Make the decision hide one more row of a table, as a stricter rule might."""
-
-    def patch(table, row):
-        def stricter(cells, shown):
-            decided = suppress(cells, shown)
-            more = np.arange(len(decided[table].hidden)) == row
-            return decided | {table: Decision(*(mask | more for mask in decided[table]))}
-
-        monkeypatch.setattr(_overview, "suppress", stricter)
-
-    return patch
+def survey(seed):
+    """A frame, a report's options, and what an audit needs. Labels are text, as in a report."""
+    random = np.random.default_rng(seed)
+    frame = customers(random, int(random.integers(60, 240))).fillna({"plan": "none"})
+    frame = frame.astype(dict.fromkeys(["town", "district", "nearly"], str))
+    options, who = design(random, frame)
+    options |= {"by": ["plan", "district", "town"][seed % 3], "date": "date", "method": "wald"}
+    options["window"] = [None, 2, None, 3, "all"][seed % 5]
+    if seed % 4:
+        options |= {"crosstab": VARIABLES, "levels": LEVELS}
+    return frame, options, who
 
 
-def test_a_hidden_segment_has_no_score_gap_or_sentence(stores, page, also_hide):
-    north = ["+70.0", "60.7", "75%"]
-    assert all(text in page(stores.groupby("store").nps).source for text in north)
-    also_hide("segments", 1)
-    found = page(stores.groupby("store").nps, min_n=2)
-    assert not any(text in found.words(found.root.find("body")) for text in north)
+def in_window(frame, month, window):
+    first = 1 if window == "all" else month - (window or 1) + 1
+    return frame["date"].dt.month.between(first, month).to_numpy()
 
 
-def test_a_hidden_segment_is_not_plotted(stores, also_hide):
-    pytest.importorskip("matplotlib")
-    also_hide("segments", 1)
-    ax = stores.groupby("store").nps.plot_intervals(min_n=2)
-    (scores,) = (line for line in ax.lines if line.get_gid() == "scores")
-    assert list(scores.get_xdata()) == pytest.approx([400 / 7, 20, -500 / 120])
+def sheet_rows(workbook, frame, options):
+    """Each row of each table: its cells by heading, its mask, and its parent's."""
+    everyone, by = np.ones(len(frame), dtype=bool), options["by"]
+
+    def rows(name):
+        headings, *values = workbook[name].values
+        return [dict(zip(headings, row, strict=True)) for row in values]
+
+    for row in rows("Segments"):
+        yield row, has(frame[by], row.pop(by)), everyone
+    for row in rows("Trend") + rows("Trend by segment"):
+        own = has(frame[by], row.pop(by)) if by in row else everyone
+        yield row, own & in_window(frame, row.pop(next(iter(row))).month, options["window"]), None
+    if "levels" not in options:
+        return
+    above = [everyone]
+    for row in rows("Hierarchy"):
+        depth, name = [None, *LEVELS].index(row["Level"]), row.pop("Unit")
+        if depth:
+            above[depth:] = [above[depth - 1] & has(frame[row["Level"]], name)]
+        yield row, above[depth], above[max(depth - 1, 0)]
+    headings, *columns = zip(*workbook["Crosstab"].values, strict=True)
+    variable = None
+    for column in columns:
+        variable = column[0] or variable
+        row = {name: value for name, value in zip(headings, column, strict=True) if name}
+        yield row, has(frame[variable], column[1]) if variable else everyone, everyone
 
 
-def test_a_hidden_period_takes_the_change_from_it_too(stores, page, also_hide):
-    also_hide("overall windows", 0)
-    january, february, *_ = page(stores.groupby("store").nps, "date", min_n=2).rows("periods")
-    assert january[1:4] == ["–", "–", "123"]
-    assert (february[1], *february[4:]) == ("+50.8", "–", "")
+def audit_workbook(workbook, path, frame, options, who):
+    """Returns how many rows were hidden to protect others."""
+    shown, hidden = [np.ones(len(frame), dtype=bool)], []
+    for row, own, whole in sheet_rows(workbook, frame, options):
+        assert row["Answers"] == own.sum()
+        figures = {name for name, value in row.items() if value not in (None, "")} - HARMLESS
+        if row["Score"] is None:
+            assert not (figures and own.any()), row
+            assert not own.any() or row["Finding"].startswith("Hidden")
+            hidden.append(own)
+            continue
+        shown.append(own)
+        if whole is not None and figures & {"Gap to the rest", "Adjusted p-value"}:
+            shown.append(whole & ~own)
+    audit = Audit(np.unique(shown, axis=0), *who)
+    audit.check(hidden, every_group=False)
+
+    # Nowhere in the file, charts and their data included, is there a hidden row's score.
+    if "respondent" not in options:
+        with zipfile.ZipFile(path) as archive:
+            parts = [archive.read(name) for name in archive.namelist() if name.endswith(".xml")]
+        cells = [x.text for part in parts for x in ElementTree.fromstring(part).iterfind(".//{*}v")]
+        numbers = pd.to_numeric(pd.Series(cells), errors="coerce").round(8)
+        weight = frame["weight"] if "weights" in options else np.ones(len(frame))
+        points = frame["rating"].map({3: -100, 8: 0, 10: 100}) * weight
+
+        def scores(masks):
+            return {round(points[m].sum() / weight[m].sum(), 8) for m in masks if weight[m].any()}
+
+        telling = {score for score in scores(hidden) - scores(shown) if score * 1e4 % 1}
+        assert not telling & set(numbers) - set(shown_changes(workbook))
+    return sum(mask.any() and not audit.too_few(mask) for mask in hidden)
+
+
+def shown_changes(workbook):
+    """Gaps and changes, which may equal a hidden score by chance."""
+    for sheet in workbook:
+        for line in [*sheet.values, *zip(*sheet.values, strict=True)]:
+            if line[0] in ("Change", "Gap to the rest"):
+                yield from (round(value, 8) for value in line if isinstance(value, float))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 9])
+def test_a_workbook_passes_the_audit_and_the_page_hides_the_same(seed, book, page, tmp_path):
+    frame, options, who = survey(seed)
+    workbook = book(frame.nps, **options)
+    assert audit_workbook(workbook, tmp_path / "nps.xlsx", frame, options, who) > 0
+    found = page(frame.nps, **options)
+    sheets = {"table": "Segments", "periods": "Trend", "hierarchy": "Hierarchy"}
+    for section, name in (sheets | {"crosstab": "Crosstab"}).items():
+        lines = list(workbook[name].values)
+        headings, *lines = zip(*lines, strict=True) if name == "Crosstab" else lines
+        expected = [line[headings.index("Score")] is not None for line in lines]
+        rows = [row for row in found.rows(section) if row[1]][section == "table" :]
+        assert [row[1] != "–" for row in rows] == expected
+        for row in rows:
+            figures = [cell for cell in row[1:] if cell != "–" and not cell.startswith("Hidden")]
+            assert row[1] != "–" or len([*filter(None, figures)]) == 1 or "0" in figures
+    segments = [row for row in found.rows("table")[1:] if row[1] != "–"]
+    assert len(found.section("intervals").findall(".//svg[@class='interval']")) == len(segments)
+    assert len(found.section("distribution").findall(".//svg")) == len(segments)
+
+
+def test_the_tenth_person_cannot_be_found_from_the_other_nine(page):
+    frame = pd.DataFrame({"team": ["a"] * 9 + ["b"], "nps": [10] * 5 + [8] * 3 + [3, 0]})
+    found = page(frame.nps, by="team", crosstab="team", levels="team", min_n=5)
+    assert "+30.0" in found.text("headline")
+    assert "44.4" not in found.source
+    assert found.source.count(">Hidden to protect others<") == 3
+
+
+def test_one_small_cell_of_segments_by_periods_costs_three_more(book):
+    random = np.random.default_rng(0)
+    sizes = random.integers(6, 30, (8, 9))
+    sizes[2, 4] = 1
+    store, month = (np.repeat(index.ravel(), sizes.ravel()) for index in np.indices(sizes.shape))
+    frame = pd.DataFrame(
+        {"store": store, "date": pd.date_range("2025", periods=9, freq="MS")[month]}
+    )
+    workbook = book(frame.assign(nps=9).nps, "date", by="store", min_n=5)
+    headings, *rows = workbook["Trend by segment"].values
+    assert sum(row[headings.index("Score")] is None for row in rows) == 4
 
 
 def test_min_n_counts_people_and_not_their_answers(stores, page):
     # East's 120 answers come from 3 people, who answer in every month.
     stores["person"] = np.where(stores["store"] == "East", -1 - stores.index % 3, stores.index)
     found = page(stores.groupby("store").nps, "date", column="rating", respondent="person", min_n=5)
-    assert found.rows("table")[-1][:4] == ["East", "–", "–", "120"]
-    assert found.rows("table")[0][5:8] == ["–"] * 3  # the overall split would give theirs away
-    assert found.quality()["Hidden segments"] == "1 Fewer than 5 respondents: “East”"
+    assert [row[:2] for row in found.rows("table")[-2:]] == [["East", "–"], ["West", "–"]]
     assert found.section("trend").find(".//svg[@aria-label='East over time']") is None

@@ -90,7 +90,7 @@ def test_an_error_bar_need_not_hold_its_score(book):
 )
 def test_every_table_equals_its_verb(book, design):
     df = make_survey(900).assign(account=lambda d: d.index % 40, accounts=500)
-    options = design | {"column": "rating", "min_n": 12}
+    options = design | {"column": "rating"}
     verbs = df.groupby("company").nps
     workbook = book(verbs, "date", "quarter", 2, **options)
     ours = ["nps", "lower", "upper"]
@@ -130,7 +130,7 @@ def test_min_n_holds_in_every_part_of_the_file(stores, book, tmp_path):
     assert not any(number in "".join(parts().values()) for number in west)
     row = table(workbook["Segments"]).set_index("store").loc["West"].dropna().to_dict()
     assert row == {"Answers": 7, "Finding": "Hidden: fewer than 10 answers", "Missing": 0}
-    assert summary(workbook)["Promoter share"] is None
+    assert table(workbook["Segments"])["Score"].count() == 2
 
 
 def test_names_are_never_formulas_links_or_markup(awkward, book):

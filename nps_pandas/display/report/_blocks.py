@@ -102,6 +102,9 @@ class Table(Block):
     page_rows: Sequence[int] | None = None  # the rows that the page shows, if not all
     sheet_rows: Sequence[int] | None = None  # and those that the sheet shows
     sortable: bool = True  # in Excel; never with levels, groups or a total
+    # To turn the sheet on its side, as a banner: the heading that spans each row, now a column.
+    across: Values = None
+    footnotes: Sequence[str] = ()  # under a banner
 
     def columns_in(self, medium: Medium) -> list[Column]:
         return [column for column in self.columns if column.only in (None, medium)]

@@ -18,10 +18,12 @@ from nps_pandas.tally._survey import Survey
 
 @dataclass(frozen=True)
 class Context:
-    """One call of ``report``. What ``min_n`` hides is already gone from `scores` and `trend`."""
+    """One call of ``report``. What ``min_n`` hides is already gone from its tables."""
 
     scores: Scores  # its table also has the columns of `Overview.gaps`
     trend: Trend | None
+    crosstab: pd.DataFrame | None  # as `named_crosstab` gives it
+    hierarchy: pd.DataFrame | None  # as `named_hierarchy` gives it
     survey: Survey  # the rows, which are not suppressed
     values: pd.DataFrame | None  # as ``diagnose`` gives them; None for counts
     reading_notes: Sequence[Mapping[str, Any]]  # from ``read_survey``, in ``attrs["quality"]``
@@ -31,7 +33,8 @@ class Context:
     options: Mapping[str, Any]  # all that the call gave, with ``date`` and each section's own
     # run("vs_rest", ...) is that verb's result for the report's rows, question and options.
     # Keywords add to those options or replace them, and None leaves one out. Its rows are
-    # suppressed as that verb suppresses them, with no regard to the report's other totals.
+    # suppressed only as that verb suppresses them. So show nothing from it that depends on the
+    # answers of a segment which `scores` hides.
     run: Callable[..., pd.DataFrame]
     run_overall: Callable[..., pd.DataFrame]  # the same, without the segments
     earlier: Sequence[Section] = ()  # from the builders before this one

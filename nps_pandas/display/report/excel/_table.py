@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from nps_pandas.display.report.excel._sheet import (
 )
 
 _DEEPEST = 7  # of Excel's outline levels
-_WIDEST, _WRAPPED = 48, 80  # letters
+_WIDEST, _WRAPPED, _BANNER = 48, 80, 14  # letters
 _TOP = {"bold": True, "font_color": "#ffffff", "bg_color": INK, "text_wrap": True}
 _MARKS = {1: {"font_color": BLUE, "bold": True}, -1: {"font_color": ORANGE, "bold": True}}
 
@@ -43,6 +43,11 @@ def flat(columns: Iterable[Column]) -> list[Column]:
 def check_size(table: Table) -> None:
     """Refuse a table that a sheet would cut short."""
     columns = flat(table.columns_in("xlsx"))
+    if table.across is not None and (rows := len(table.rows_in("xlsx"))) >= MOST_COLUMNS:
+        raise NPSError(
+            f"The banner has {rows:,} segments, and a sheet holds {MOST_COLUMNS - 1:,} across. "
+            f"Name columns with fewer values in {spell('crosstab')}, or write .html."
+        )
     room = MOST_ROWS - 1 - any(column.group for column in columns)
     if (rows := len(table.rows_in("xlsx"))) > room:
         raise NPSError(
@@ -59,10 +64,12 @@ def check_size(table: Table) -> None:
 def add_table(book: Book, table: Table) -> Any:
     """The headings and the key columns stay in view. Returns the sheet."""
     columns, rows = flat(table.columns_in("xlsx")), table.rows_in("xlsx")
+    if table.across is not None:
+        return _add_banner(book, table, columns, rows)
     sheet = book.sheet(table.name, landscape=len(columns) > 6)
     top = int(any(column.group for column in columns))  # the row of the columns' own headings
     if top:
-        _spanning_headings(book, sheet, columns)
+        _spanning_headings(book, sheet, [column.group for column in columns])
     outline, totals = table.outline("xlsx"), set(table.totals)
     heights: dict[int, float] = {}
     for position, column in enumerate(columns):
@@ -98,11 +105,42 @@ def add_table(book: Book, table: Table) -> Any:
     return sheet
 
 
-def _spanning_headings(book: Book, sheet: Any, columns: list[Column]) -> None:
+def _add_banner(book: Book, table: Table, columns: list[Column], rows: list[int]) -> Any:
+    """The table on its side: its first column is the headings, and each other one is a row."""
+    sheet = book.sheet(table.name, landscape=True)
+    names, spans = columns[0].texts(rows), np.asarray(table.across, dtype=object)[rows].tolist()
+    _spanning_headings(book, sheet, ["", *spans])
+    edges = [{"left": 1, "left_color": MUTED} if a != b else {} for a, b in pairwise(["", *spans])]
+    heading = _TOP | {"num_format": "@", "align": "center", "valign": "vcenter"}
+    for at, name in enumerate(["", *names]):
+        write(sheet, 1, at, name, book.format(**heading))
+    sheet.set_row(1, max(text_height(name, _BANNER - 3) for name in names))
+    for line, column in enumerate(columns[1:], 2):
+        values, number_format = list(column.values), column.format.number_format
+        base = {"num_format": number_format or "@", "bold": column.strong, **RULED}
+        write(sheet, line, 0, column.heading, book.format(**base | {"num_format": "@"}))
+        base |= {"align": "center", "text_wrap": number_format is None}
+        marks = np.zeros(len(values), int) if column.marks is None else np.asarray(column.marks)
+        for at, row in enumerate(rows):
+            look = base | edges[at] | _MARKS.get(int(marks[row]), {})
+            write(sheet, line, 1 + at, values[row], book.format(**look))
+        if number_format is None:
+            sheet.set_row(line, max(text_height(x, _BANNER - 3) for x in column.texts(rows)))
+    for line, note in enumerate(table.footnotes, len(columns) + 2):
+        write(sheet, line, 1, note, book.format(font_color=MUTED, num_format="@"))
+    sheet.set_column(0, 0, max(width_of(column.heading) for column in columns) + 3)
+    sheet.set_column(1, len(rows), _BANNER)
+    sheet.freeze_panes(2, 1)
+    sheet.repeat_columns(0)
+    sheet.fit_to_pages(0, 1)
+    return sheet
+
+
+def _spanning_headings(book: Book, sheet: Any, groups: list[str]) -> None:
     edges = {"left": 2, "right": 2, "left_color": "#ffffff", "right_color": "#ffffff"}
     style = book.format(**_TOP | edges | {"bg_color": MUTED, "align": "center", "num_format": "@"})
     first = 0
-    for group, run in groupby(column.group for column in columns):
+    for group, run in groupby(groups):
         last = first + len(list(run)) - 1
         if group:
             if last > first:

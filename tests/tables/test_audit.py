@@ -1,0 +1,134 @@
+"""Random tables give away no small group, and hide little that they need not."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import nps_pandas  # noqa: F401
+from tests.tables.audit import Audit, node_masks, segment_masks, told_by
+from tests.tables.surveys import LEVELS, customers, design, organisation
+
+pytestmark = pytest.mark.filterwarnings("ignore::nps_pandas.NPSWarning")
+QUICK = {"method": "wald", "correction": "none"}
+
+
+def audit_rollup(seed):
+    random = np.random.default_rng(seed)
+    frame = organisation(random)
+    options, who = design(random, frame)
+    result = frame.nps.rollup(LEVELS, **options, **QUICK)
+    masks = list(node_masks(frame, result))
+    shown, hidden = told_by(result, masks)
+    audit = Audit(shown, *who)
+    audit.check(hidden, every_group=True)
+    assert list(result["hidden"] == "small") == [audit.too_few(own) for own, _ in masks]
+    assert (result["hidden"] != "").sum() == len(hidden)
+    return result, [own for own, _ in masks], who
+
+
+def audit_crosstab(seed):
+    random = np.random.default_rng(seed)
+    frame = customers(random)
+    options, who = design(random, frame)
+    names = random.choice(["town", "district", "plan", "nearly", "uses"], seed % 5 + 1, False)
+    result = frame.nps.crosstab(list(names), **options, **QUICK)
+    masks = list(segment_masks(frame, result))
+    shown, hidden = told_by(result, masks)
+    audit = Audit(shown, *who)
+    audit.check(hidden, every_group=len(names) == 1 and names[0] != "uses")
+    assert list(result["hidden"] == "small") == [audit.too_few(own) for own, _ in masks]
+    return result
+
+
+def fewest_complements(result, masks, who):
+    """By trying every set of nodes but the root, from the smallest sets up."""
+    large = np.flatnonzero(result["hidden"] != "small").tolist()
+    for count in range(len(large) + 1):
+        for chosen in combinations(large[1:], count):
+            if not Audit([masks[at] for at in large if at not in chosen], *who).small_groups():
+                return count
+    raise AssertionError("The root alone is always safe.")
+
+
+def test_rollups_give_nothing_away_and_hide_no_more_than_brute_force():
+    needed = 0
+    for seed in range(60):
+        result, masks, who = audit_rollup(seed)
+        complements = (result["hidden"] == "complement").sum()
+        assert complements == fewest_complements(result, masks, who), seed
+        needed += complements
+    assert needed > 30
+
+
+def test_crosstabs_give_nothing_away():
+    results = [audit_crosstab(seed) for seed in range(60)]
+    assert sum((result["hidden"] == "complement").any() for result in results) > 20
+
+
+def test_the_audit_finds_each_kind_of_leak():
+    def masks(*texts):
+        return [np.array([mark == "x" for mark in text]) for text in texts]
+
+    person = np.arange(10)
+    assert Audit(masks("xxxxxxxxxx", "xxxxxxxxx."), 3, person).close_pairs()
+    audit = Audit(masks("xxxxxxxxxx", "xxxx......", "....xxxx.."), 3, person)
+    assert not audit.close_pairs()
+    assert [list(np.flatnonzero(group)) for group in audit.small_groups()] == [[8, 9]]
+    assert not audit.follows(masks("........x.")[0])
+    assert Audit(masks("xxxxx....."), 3, person // 3).too_few(masks("xxxxx.....")[0])
+
+
+def hidden_of(sizes, names, verb="crosstab", **options):
+    """The hidden rows of a table whose combinations of labels have these numbers of people."""
+    frame = pd.DataFrame([tuple(key) for key, n in sizes.items() for _ in range(n)], columns=names)
+    result = getattr(frame.assign(nps=9).nps, verb)(names, min_n=5, **options)
+    return {"".join(key): why for key, why in result["hidden"].items() if why}
+
+
+def test_the_smallest_row_that_will_do_is_the_complement():
+    assert hidden_of({"a": 40, "b": 7, "c": 9, "d": 1}, ["v"]) == {
+        "vb": "complement",
+        "vd": "small",
+    }
+    assert hidden_of({"a": 40, "b": 3, "c": 2}, ["v"]) == {"vb": "small", "vc": "small"}
+    assert hidden_of({"a": 40, "b": 2, "c": 2}, ["v"])["va"] == "complement"
+    sizes = {"Aa": 40, "Ab": 7, "Ac": 9, "Ad": 1, "Ba": 6}
+    assert hidden_of(sizes, ["u", "v"], "rollup") == {"Ab": "complement", "Ad": "small"}
+
+
+def test_a_chain_of_only_children_is_hidden_whole_or_not_at_all():
+    sizes = {"Aaa": 6, "Baa": 2, "Caa": 30, "Cab": 30}
+    assert hidden_of(sizes, ["u", "v", "w"], "rollup")["BAllAll"] == "small"
+    hidden = hidden_of({"Aaa": 6, "Baa": 2}, ["u", "v", "w"], "rollup")
+    assert [key for key, why in hidden.items() if why == "complement"] == [
+        "AAllAll",
+        "AaAll",
+        "Aaa",
+    ]
+
+
+def test_a_variable_nested_in_another_does_not_undo_it():
+    # Over the whole table, eight people are hidden. Within each district, only four are.
+    sizes = {"Aa": 20, "Ab": 9, "Ac": 2, "Ad": 2, "Be": 20, "Bf": 8, "Bg": 2, "Bh": 2}
+    hidden = hidden_of(sizes, ["u", "v"])
+    assert [key for key, why in hidden.items() if why == "complement"] == ["vb", "vf"]
+
+
+def test_one_stray_person_is_not_exposed_by_four_rows():
+    # A + B - a - b is the one person in both B and c, though no two rows are close.
+    sizes = {"Aa": 9, "Ab": 9, "Ba": 9, "Bb": 9, "Bc": 1, "Cc": 9, "Cd": 9, "Dc": 9, "Dd": 9}
+    assert set(hidden_of(sizes, ["u", "v"]).values()) == {"complement"}
+
+
+def test_a_wide_crosstab_is_as_safe_and_as_sparing():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({f"v{k}": random.integers(4, size=1500) for k in range(7)}).assign(nps=9)
+    frame["copy"] = frame["v0"].mask(frame.index < 2, 3 - frame["v0"])
+    frame.loc[10:11, "v1"] = 9
+    result = frame.nps.crosstab([*frame.columns.drop("nps")], min_n=5, **QUICK)
+    shown, hidden = told_by(result, segment_masks(frame, result))
+    Audit(shown, 5, frame.index).check(hidden, every_group=False)
+    assert set(result[result["hidden"] != ""].index.get_level_values(0)) == {"v1", "copy"}
+    assert (result.loc["v1", "hidden"] != "").sum() == 2
