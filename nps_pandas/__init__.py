@@ -24,6 +24,7 @@ from nps_pandas.intervals._iterative import IterativeScore
 from nps_pandas.intervals._mid_p import MidP
 from nps_pandas.intervals._score import MayJohnson, Score
 from nps_pandas.intervals._wald import AdjustedWald, Goodman, Wald
+from nps_pandas.models._drivers_estimator import KeyDrivers
 from nps_pandas.models._themes_tagger import ThemeTagger
 from nps_pandas.ratings._scale import Scale
 from nps_pandas.reading._survey import read_survey
@@ -42,6 +43,7 @@ __all__ = [
     "Goodman",
     "IntervalEstimator",
     "IterativeScore",
+    "KeyDrivers",
     "MayJohnson",
     "MidP",
     "NPSAccessor",
