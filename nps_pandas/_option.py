@@ -20,6 +20,7 @@ FlagKind = Literal[
     "pairs",
     "scale",
     "sizes",
+    "switch",
     "themes",
 ]
 

@@ -194,21 +194,30 @@ class RepresentationVerbs(Accessor):
         a      75.0      50.0
         b      25.0      50.0
         """
+        return self._adjusted(covariates, correction=correction, column=column, **options)
+
+    def _adjusted(
+        self,
+        covariates: Any,
+        *,
+        option: str = "covariates",
+        correction: Correction | None = "holm",
+        column: Any = None,
+        **options: Unpack[_Adjusting],
+    ) -> pd.DataFrame:
+        """`adjust`, whose messages call the covariates `option`, as a report's must."""
         settings, tester = Settings.of(options), Settings.of(options, FOR_DIFFERENCES).estimator
         method = check_correction(correction)
         names = as_list(covariates)
         if not names or not all(isinstance(name, Hashable) for name in names):
-            raise ColumnError(
-                f"{spell('covariates')} takes the names of one or more columns, in a list."
-            )
-        extras = [Extra("covariates", name, rows=True) for name in dict.fromkeys(names)]
+            raise ColumnError(f"{spell(option)} takes the names of one or more columns, in a list.")
+        extras = [Extra(option, name, rows=True) for name in dict.fromkeys(names)]
 
         def compute(survey: Survey) -> Columns:
             labels, rows = segments_of(survey, "adjust"), survey.rows(*extras, pooled=True)
             if any(values.name == survey.column for values in rows.columns):
                 raise ColumnError(
-                    f"{quote(survey.column)} holds the ratings. Leave it out of "
-                    f"{spell('covariates')}."
+                    f"{quote(survey.column)} holds the ratings. Leave it out of {spell(option)}."
                 )
             tally = rows.tally()
             if not settings.request.has_design:

@@ -26,22 +26,21 @@ from nps_pandas.accessor._options import (
     Segments,
     Units,
 )
+from nps_pandas.cli._call import Call, UsageError, flag
+from nps_pandas.display.report.sections._response import ResponseOptions
 from nps_pandas.ratings._scale import Scale
 from nps_pandas.reading._cells import tidy
 from nps_pandas.reading._options import DROP_KINDS
+from nps_pandas.tally._source import as_list
 
 PROGRAM = "nps-pandas"
 FORMATS = ("table", "csv", "json")
 _READING = ("sheet", "encoding", "sep", "decimal", "header", "dayfirst", "drop")
+_RAKING = ("rake", "rake_within", "bounds")
+_OWN = ("output", "title", "date", "freq", "window", "compare", "tz", "changes", "correction")
 FLAGGED = declared(ReportOptions)
-_FOR_REPORTS = [
-    each for name, each in FLAGGED.items() if name not in declared(Options) and each.option.flag
-]
 _NEGATED = {("dayfirst", False), ("header", None)}
-
-
-class UsageError(Exception):
-    """Flags that cannot be understood."""
+_NAMING = ("column", "columns", "three columns", "sizes", "themes")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,32 +51,33 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parse_flags(argv: Sequence[str] | None) -> argparse.Namespace:
-    """The file, the format, and in `reading`, `scoring` and `timing` the library's options."""
-    parser = build_parser()
-    flags = parser.parse_args(argv)
+    """The file, the format, the options for `reading` and `raking`, and the verb's `call`.
+
+    `named` lists the columns that the options may name.
+    """
+    flags = build_parser().parse_args(argv)
     given = {name: value for name, value in vars(flags).items() if value is not None}
     flags.reading = {name: given[name] for name in _READING if name in given}
     if flags.no_header:
         flags.reading["header"] = None
-    flags.scoring = {
-        name: _KINDS[each.option.flag].finish(given[name], each)
-        for name, each in FLAGGED.items()
-        if name in given and each.option.flag
-    }
+    flags.raking = {name: given[name] for name in _RAKING if name in given}
+    if flags.raking and flags.rake is None:
+        raise UsageError(f"{flag(next(iter(flags.raking)))} is about raking, which needs --rake.")
+    options = {name: given[name] for name in _OWN if name in given}
+    flags.named = [flags.date] * ("date" in given)
+    for name, each in FLAGGED.items():
+        if name in given and (kind := each.option.flag):
+            options[name] = _KINDS[kind].finish(given[name], each)
+            flags.named += as_list(given[name]) * (kind in _NAMING)
     if "column" in given:
-        flags.scoring["column"] = _one_or_several(given["column"])
-    flags.timing = {name: given[name] for name in ("date", "freq", "window") if name in given}
-    if flags.date is not None:
-        flags.timing["dayfirst"] = flags.dayfirst
-    elif flags.timing:
-        raise UsageError("--freq and --window shape the trend, which needs --date.")
-    for name in ["title", *(each.name for each in _FOR_REPORTS)]:
-        if flags.output is None and name in given:
-            raise UsageError(f"{_flag(name)} is for a report, which needs --output.")
+        options["column"] = _one_or_several(given["column"])
+    if "date" in given and "dayfirst" in given:
+        options["dayfirst"] = flags.dayfirst
     if flags.output is not None and flags.format is not None:
         raise UsageError("--output writes a report, and --format shapes a table. Give one.")
     if str(flags.output).lower().endswith((".csv", ".json")):
         raise UsageError("--output writes .html or .xlsx. Use --format and redirect the output.")
+    flags.call = Call.of(options)
     return flags
 
 
@@ -103,14 +103,39 @@ def build_parser() -> argparse.ArgumentParser:
     add("--column", **several, **column, help="the ratings (default: found by name and content)")
     _add_options(parser, Segments)
     add("--format", choices=FORMATS, help="(default: table)")
-
-    add = parser.add_argument_group("trends and reports").add_argument
-    add("--date", **column, help="give a row for each period, or add the trend to a report")
-    add("--freq", help="day, week, month (default), quarter, year or a pandas frequency")
-    add("--window", type=_number, metavar="N", help="pool the answers of this many periods")
     add("--output", metavar="PATH", help="write a report, as .html or .xlsx, in place of the table")
     add("--title", help="the report's title")
-    _add_flags(parser.add_argument_group("more sections for a report"), _FOR_REPORTS)
+
+    add = parser.add_argument_group("time").add_argument
+    add("--date", **column, help="give a row for each period, or add the trend to a report")
+    add("--freq", help="day, week, month (default), quarter, half, year or a pandas frequency")
+    pooling = "pool the answers of so many periods or days, or all to date"
+    add("--window", type=_number_or_text, metavar="N|90D|all", help=pooling)
+    comparing = "measure each change from previous, last_answered, year or so many periods back"
+    add("--compare", type=_number_or_text, metavar="WHAT", help=comparing)
+    add("--tz", metavar="ZONE", help="the clock that cuts the periods, such as Europe/Paris")
+    changes = "print each segment's strongest step or drift, in place of the periods"
+    add("--changes", **_KINDS["switch"].arguments, help=changes)
+
+    sections = [each for name, each in FLAGGED.items() if name not in declared(Options)]
+    answering = declared(ResponseOptions)
+    about = "{} each add a section to a report. Without --output, one of them prints its own table."
+    group = parser.add_argument_group(
+        "reasons and breakdowns", about.format("--crosstab, --levels, --drivers and --themes")
+    )
+    _add_flags(group, [each for each in sections if each.name not in answering])
+    correcting = "for a printed table of many tests: holm, bh, bonferroni or none"
+    group.add_argument("--correction", metavar="METHOD", help=correcting)
+
+    group = parser.add_argument_group(
+        "who answered", about.format("--adjust, --invited and --nonresponse")
+    )
+    add = group.add_argument
+    add("--rake", metavar="FILE", help="weight the answers to the targets in this file")
+    add("--rake-within", **several, **column, help="rake each wave or other group by itself")
+    limits = "the least and greatest raked weight, where the mean is 1"
+    add("--bounds", nargs=2, type=_number, metavar=("LOW", "HIGH"), help=limits)
+    _add_options(group, ResponseOptions)
 
     _add_options(parser.add_argument_group("the interval"), Method, Level, Units, Anonymity)
     _add_options(parser.add_argument_group("the ratings"), Reading, Counts, Frequency)
@@ -146,28 +171,24 @@ def _add_flags(group: Any, options: Sequence[Declared]) -> None:
             arguments["choices"] = each.choices
         text = option.help.split(". ")[0].removesuffix(".").replace("%", "%%")
         default = "" if option.default is None else f" (default: {option.default})"
-        group.add_argument(_flag(each.name), **arguments, help=text[0].lower() + text[1:] + default)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+        group.add_argument(flag(each.name), **arguments, help=text[0].lower() + text[1:] + default)
 
 
 def spell_flag(name: str, value: object) -> str:
     """An option as it is typed at a shell."""
-    flag = name.replace("_", "-")
+    typed = flag(name)
     if (value is None or value is False) and (name, value) in _NEGATED:
-        return f"--no-{flag}"
+        return f"--no-{typed[2:]}"
     if value is ... or value is True:
-        return f"--{flag}"
+        return typed
     if isinstance(value, Mapping):
         value = [f"{key}={meaning}" for key, meaning in value.items()]
     if isinstance(value, Scale):
         value = ",".join(map(str, astuple(value)))
     words = [str(word) for word in (value if isinstance(value, list | tuple) else [value])]
     if len(words) == 1 and re.fullmatch(r"-(?![\d.]+$).+", words[0]):
-        return f"--{flag}={shlex.quote(words[0])}"  # or it would be taken for another flag
-    return " ".join([f"--{flag}", *map(shlex.quote, words)])
+        return f"{typed}={shlex.quote(words[0])}"  # or it would be taken for another flag
+    return " ".join([typed, *map(shlex.quote, words)])
 
 
 def _as_number(text: str) -> float | None:
@@ -184,6 +205,10 @@ def _number(text: str) -> float:
     if (number := _as_number(text)) is None:
         raise argparse.ArgumentTypeError(f"{quote(text)} is not a number")
     return number
+
+
+def _number_or_text(text: str) -> float | str:
+    return text if (number := _as_number(text)) is None else number
 
 
 def _code(text: str) -> str:
@@ -262,9 +287,10 @@ _KINDS: dict[FlagKind, _Kind] = {
     "three columns": _Kind(_COLUMN | {"nargs": 3, "metavar": tuple(map(str.upper, CATEGORIES))}),
     "codes": _Kind(_SEVERAL | {"type": _code, "metavar": "CODE"}),
     "pairs": _Kind(
-        _SEVERAL, lambda words, each: _pairs(words, _flag(each.name), str(each.option.metavar))
+        _SEVERAL, lambda words, each: _pairs(words, flag(each.name), str(each.option.metavar))
     ),
+    "switch": _Kind({"action": "store_const", "const": True}),
     "scale": _Kind({"type": _scale}),
     "themes": _Kind(_SEVERAL | {"type": tidy}, _themes),
-    "sizes": _Kind(_SEVERAL, lambda words, each: _sizes(words, _flag(each.name))),
+    "sizes": _Kind(_SEVERAL, lambda words, each: _sizes(words, flag(each.name))),
 }

@@ -18,7 +18,8 @@ _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')  # a spreadsheet may split on a semicolon or a tab too
 _JOINERS = "\u200c\u200d"  # Persian, Indic scripts and emoji need these
 _DECIMALS = {"points": 1, "proportion": 3}
-_OWN_DECIMALS: dict[object, int] = {"n_eff": 1, "p_value": 3}
+_OWN_DECIMALS: dict[object, int] = {"n_eff": 1, "mean": 2, "p_value": 3, "p_adjusted": 3}
+_FROM_0_TO_1 = re.compile(r"share|importance|rate")
 
 
 def as_table(result: pd.DataFrame, encoding: str = "utf-8") -> str:
@@ -26,7 +27,9 @@ def as_table(result: pd.DataFrame, encoding: str = "utf-8") -> str:
     names, rows, keys = _flatten(result)
     decimals = _DECIMALS[result.attrs["units"]]
     places = [
-        None if dtype.kind != "f" else _OWN_DECIMALS.get(name, decimals)
+        None
+        if dtype.kind != "f"
+        else _OWN_DECIMALS.get(name, 3 if _FROM_0_TO_1.search(str(name)) else decimals)
         for name, dtype in result.dtypes.items()
     ]
     lines = [names] + [

@@ -1,11 +1,12 @@
 """The ``nps-pandas`` command: a thin shell over `read_survey` and the verbs."""
 
 import argparse
+import functools
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -14,11 +15,14 @@ from nps_pandas._errors import NPSError, NPSWarning, listing, quote, spelling
 from nps_pandas.accessor._pandas import PandasAccessor
 from nps_pandas.accessor._settings import Settings
 from nps_pandas.accessor._verbs import NPSAccessor
-from nps_pandas.cli._flags import PROGRAM, UsageError, parse_flags, spell_flag
+from nps_pandas.cli._call import UsageError
+from nps_pandas.cli._flags import PROGRAM, parse_flags, spell_flag
 from nps_pandas.cli._formats import as_csv, as_json, as_table, printable
 from nps_pandas.cli._parquet import scan_parquet
+from nps_pandas.cli._rake import raked
 from nps_pandas.reading._spss import DECLARED_WEIGHT
 from nps_pandas.reading._survey import read_survey
+from nps_pandas.tally._source import as_list
 
 _FAILED, _MISUSED, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
@@ -45,6 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         flags = parse_flags(argv)
         with spelling(spell_flag), _warnings_as_lines():
+            _check_output(flags)
             _run(_load(flags), flags)
     except SystemExit as done:  # after --help or --version
         return int(done.code or 0)
@@ -66,33 +71,48 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(verbs: NPSAccessor, flags: argparse.Namespace) -> None:
-    if flags.output is None:
-        verb = verbs.interval if flags.date is None else verbs.trend
-        result = verb(**flags.timing, **flags.scoring)
+    name, arguments, _ = flags.call
+    if name == "report" or flags.raking:
+        # A report returns nothing to learn the column from, and raking must agree with the verb.
+        settings = Settings.of(arguments)
+        if "counts" not in arguments and "column" not in arguments:
+            source = verbs._source(settings.by)
+            (arguments["column"],), _ = source.rating_columns(None, settings.request, flags.named)
+    if flags.raking:
+        named = [*flags.named, *as_list(arguments.get("column"))]
+        with _spelling({"targets": "rake", "by": "rake_within"}):
+            verbs, arguments["weights"] = raked(verbs, flags.raking, arguments, named)
+        notes = arguments["weights"].attrs
+        _say(
+            f"raked to {listing(notes['raked_to'])}: effective size {notes['n_eff']:,.0f}, "
+            f"largest weight {notes['max_weight']:.2f}"
+        )
+    with _spelling(flags.call.flags):
+        result = getattr(verbs, name)(**arguments)
+    if name == "report":
+        _name_columns(arguments.get("counts") or arguments["column"])
+        _say(f"wrote {flags.output}")
+    else:
         _name_columns(result.attrs["column"])
         _write(result, flags.format or "table")
-        return
-    if (
-        flags.file != "-"
-        and Path(flags.output).exists()
-        and Path(flags.output).samefile(flags.file)
-    ):
-        raise NPSError("--output would replace the survey file itself. Give another path.")
-    scoring, settings = dict(flags.scoring), Settings.of(flags.scoring)
-    if "counts" not in scoring and "column" not in scoring:
-        # A report returns nothing to learn the column from, so find it here, once.
-        source = verbs._source(settings.by)
-        (scoring["column"],), _ = source.rating_columns(None, settings.request, [flags.date])
-    verbs.report(flags.output, title=flags.title, **flags.timing, **scoring)
-    _name_columns(scoring.get("counts") or scoring["column"])
-    _say(f"wrote {flags.output}")
+
+
+def _spelling(flags: Mapping[str, str]) -> AbstractContextManager[None]:
+    return spelling(lambda name, value: spell_flag(flags.get(name, name), value))
+
+
+def _check_output(flags: argparse.Namespace) -> None:
+    if flags.output is not None and Path(flags.output).exists():
+        for path, kind in ((flags.file, "survey file"), (flags.rake, "file of targets")):
+            if path is not None and Path(path).exists() and Path(flags.output).samefile(path):
+                raise NPSError(f"--output would replace the {kind} itself. Give another path.")
 
 
 def _load(flags: argparse.Namespace) -> NPSAccessor:
     """The file, as an object with the verbs."""
     if flags.file != "-" and (scanned := scan_parquet(Path(flags.file), flags.reading)):
         return scanned
-    if flags.scoring.keys() & {"weights", "frequency"}:
+    if flags.raking or flags.call.arguments.keys() & {"weights", "frequency"}:
         warnings.filterwarnings("ignore", DECLARED_WEIGHT, NPSWarning)
     frame = read_survey(sys.stdin.buffer if flags.file == "-" else flags.file, **flags.reading)
     if "sheet" in frame.attrs and flags.sheet is None:
@@ -123,9 +143,10 @@ def _write(result: pd.DataFrame, style: str) -> None:
 
 @contextmanager
 def _warnings_as_lines() -> Iterator[None]:
+    say_once = functools.cache(_say)  # a report's sections can each give the same warning
     with warnings.catch_warnings():
         warnings.simplefilter("always", NPSWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
         yield
 
 

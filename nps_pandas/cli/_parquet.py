@@ -3,7 +3,7 @@
 import glob
 import re
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable
 from importlib.util import find_spec
 from itertools import accumulate
 from pathlib import Path
@@ -29,7 +29,7 @@ from nps_pandas.reading._parquet import (
     text_sizes,
     to_pandas,
 )
-from nps_pandas.reading._respondents import check_respondents, find_suspect_rows
+from nps_pandas.reading._respondents import check_respondents, has_tool_columns
 from nps_pandas.reading._source import check_size
 
 Schemas: TypeAlias = dict[Path, Any]  # each file's Arrow schema
@@ -85,7 +85,7 @@ def scan_parquet(path: Path, reading: dict[str, Any]) -> NPSAccessor | None:
     relation = relation.project(", ".join(renamed))
     saved = saved_questions(schemas[files[0]], kept)
     questions: dict[Hashable, str] = dict(zip(names, saved, strict=False))
-    if _has_tool_columns([*names, *questions.values()]):
+    if has_tool_columns([*names, *questions.values()]):
         frame = _check_rows(relation, files, questions, options.drop)
         if frame is not None and options.drop:
             return PandasAccessor(frame)
@@ -202,12 +202,6 @@ def _zone_name(zone: str) -> str:
     return zone
 
 
-def _has_tool_columns(names: Iterable[str]) -> bool:
-    """Whether columns of these names could show tests or repeats, tried on rows that are both."""
-    rows = dict.fromkeys(names, ("preview", "preview", "Survey Preview"))
-    return bool(find_suspect_rows(pd.DataFrame(rows)))
-
-
 def _check_rows(
     relation: Any, files: list[Path], questions: dict[Hashable, str], drop: Collection[str]
 ) -> pd.DataFrame | None:
@@ -225,7 +219,7 @@ def _check_rows(
             "those rows out of the export instead."
         )
     # Many tables have a status, and Qualtrics' own comes with a response id.
-    if _has_tool_columns(name for name in relation.columns if name.casefold() != "status"):
+    if has_tool_columns(name for name in relation.columns if name.casefold() != "status"):
         warn(
             f"The table is too large to load, so its {rows:,} rows are not checked for repeated "
             "response ids, previews or tests. Any such rows are counted."

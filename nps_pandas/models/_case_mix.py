@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from nps_pandas._errors import NPSError, counted, spell
+from nps_pandas._errors import NPSError, counted
 from nps_pandas._moments import divide
 from nps_pandas._types import Bools, Floats
 from nps_pandas.models._covariates import by_row
@@ -114,7 +114,7 @@ class CaseMix:
             raise NPSError(
                 f"{counted(answers, 'answer')} are too few to estimate the segments and "
                 f"{counted(self.rank, 'effect')} of the covariates. Name fewer "
-                f"{spell('covariates')}, or merge their categories."
+                "of them, or merge their categories."
             )
         return float(free / (free - self.rank))
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from nps_pandas._errors import ColumnError, NPSError, quote, spell
+from nps_pandas._errors import ColumnError, NPSError, quote
 from nps_pandas._moments import divide
 from nps_pandas._types import Bools, Floats, Ints
 
@@ -97,7 +97,7 @@ def _as_codes(values: "pd.Series[Any]") -> Ints:
     except (TypeError, NotImplementedError):
         raise ColumnError(
             f"{quote(values.name)} holds lists or records. Make a yes/no column for each item, "
-            f"and name those in {spell('covariates')}."
+            "and adjust for those."
         ) from None
 
 
@@ -111,6 +111,6 @@ def _check_varies(name: Hashable, values: Any, segment: Ints) -> None:
     if (values == one_each[segment]).all() and not ticked:
         raise ColumnError(
             f"{quote(name)} is the same for everyone within each segment, so its effect cannot "
-            f"be told from the segments' own. Leave it out of {spell('covariates')}, and adjust "
+            f"be told from the segments' own. Leave it out, and adjust "
             "only for what differs between one segment's customers."
         )

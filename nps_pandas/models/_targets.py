@@ -98,6 +98,8 @@ def text(value: Hashable) -> str | None:
     """A value as a file would hold it, so that 1 meets "1"."""
     if isinstance(value, pd.Timestamp) and value == value.normalize():
         return str(value.date())
+    if isinstance(value, str) and value.casefold() in ("true", "false"):
+        return value.capitalize()
     return None if (value := blank_as_none(value)) is None else str(plain(value))
 
 

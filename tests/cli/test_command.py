@@ -20,7 +20,7 @@ from nps_pandas.accessor._options import Options
 from nps_pandas.cli._flags import build_parser, parse_flags, spell_flag
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs" / "reference" / "command-line.md").read_text(encoding="utf-8")
 SURVEY = """\
 company,region,account,size,w,people,other,recommend
 Acme,N,1,40,1.5,2,7,10
@@ -247,7 +247,7 @@ def test_an_unexpected_error_has_no_traceback(run, monkeypatch):
 )
 def test_a_suggested_flag_can_be_pasted(name, value, parsed):
     flags = parse_flags(["survey.csv", *shlex.split(spell_flag(name, value))])
-    assert flags.reading | flags.scoring == {name: parsed or value}
+    assert flags.reading | flags.call.arguments == {name: parsed or value}
 
 
 def test_a_table_in_an_ascii_terminal(run, monkeypatch):

@@ -27,11 +27,18 @@ def _lines(context: Context) -> list[str]:
     scale = request.reader.scale
     top = _rated(scale.promoter_min, scale.high) if request.counts is None else ""
     bottom = _rated(scale.low, scale.detractor_max) if request.counts is None else ""
-    design = joined([name for name, _ in context.design_parts()]).lower()
+    parts = [name.lower() for name, _ in context.design_parts()]
+    design = joined([name for name in parts if name not in ("respondent", "latest")])
     score = (
         f"The score is the share of promoters{top} less the share of detractors{bottom}, from "
         f"−{wording.factor:g} to +{wording.factor:g}."
     )
+    if request.respondent is not None:
+        people = int(context.overall["respondents"])
+        score += (
+            f" The answers come from {people:,} {'person' if people == 1 else 'people'}, and each "
+            f"counts once in a score, by {each_person(context)}."
+        )
     interval = (
         f"Its {wording.full} is by the {_method(context.estimator._label())} method"
         f"{f', allows for the survey’s {design},' if design else ''} and covers sampling error "
@@ -46,6 +53,12 @@ def _lines(context: Context) -> list[str]:
         f"{_method(context.tester._label())} method, "
         f"testing {'; and '.join(tests)}.",
     ]
+
+
+def each_person(context: Context) -> str:
+    """What stands for someone who answered more than once."""
+    latest = context.request.latest is not None
+    return "their latest answer" if latest else "the average of their answers"
 
 
 def _rated(low: int, high: int) -> str:

@@ -7,7 +7,9 @@ import pandas as pd
 from nps_pandas.display._words import joined, named, percent, text_of, whole
 from nps_pandas.display.report._blocks import Fact, Facts, Section
 from nps_pandas.display.report._context import Context
+from nps_pandas.display.report.sections._method import each_person
 from nps_pandas.display.report.sections._shared import few_answers, is_small
+from nps_pandas.display.report.sections._weighting import design_parts
 from nps_pandas.inference._suppression import may_quote
 
 _MOST_LISTED = 8
@@ -32,7 +34,7 @@ def _source(context: Context) -> list[Fact]:
         found = [Fact("Rating column", None, f"{column}, {scale}")]
     if context.trend is not None and (name := context.trend.calendar.periods.name) is not None:
         found.append(Fact("Date column", None, named(name)))
-    return found + [Fact(label, None, source) for label, source in context.design_parts()]
+    return found + [Fact(label, None, source) for label, source in design_parts(context)]
 
 
 def _reading(context: Context) -> list[Fact]:
@@ -55,6 +57,9 @@ def _rows(context: Context) -> list[Fact]:
         worth = f"As precise as {whole(size)} from a simple random sample"
         worth = "The whole population" if size == float("inf") else worth
     found = [Fact("Answers scored", answers, worth)]
+    if context.request.respondent is not None:
+        detail = f"Each counts once in a score, by {each_person(context)}"
+        found.append(Fact("People who answered", int(overall["respondents"]), detail))
     if values is not None:
         share = percent(missing / max(answers + missing, 1))
         detail = f"{share} of the rows; left out of every score" if missing else ""
