@@ -12,23 +12,27 @@ from nps_pandas.accessor._base import Accessor, Part, cross, json_safe, tabulate
 from nps_pandas.accessor._display import check_plotting
 from nps_pandas.accessor._options import Column, ColumnNames, Correction, Level, Rowwise
 from nps_pandas.accessor._settings import Settings
-from nps_pandas.accessor._timing import Timing, warn_of_trend
+from nps_pandas.accessor._timing import Timing, Zone, warn_of_trend
 from nps_pandas.accessor._verb import verb
 from nps_pandas.display._themes import Themes
 from nps_pandas.display._words import Wording
 from nps_pandas.inference._p_value import check_correction
-from nps_pandas.models._themes import Mentions, growth_columns, theme_columns
+from nps_pandas.models._themes import Mentions, growth_columns, theme_columns, warning_once
 from nps_pandas.models._themes_coded import check_tagger
 from nps_pandas.models._themes_tags import Tagging
+from nps_pandas.tally._periods import assign_periods
+from nps_pandas.tally._request import Extra
+from nps_pandas.tally._rows import Rows
 from nps_pandas.tally._survey import Survey
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 GivenThemes: TypeAlias = Column | pd.Index | pd.DataFrame | Mapping[Hashable, str | Iterable[str]]
+_NEEDS = {"tagger": "coded", "freq": "date", "dayfirst": "date", "tz": "date"}
 
 
-class _Theming(Rowwise, Level, total=False):
+class _Theming(Rowwise, Level, Zone, total=False):
     sep: Annotated[
         str | None, Option("The text between the tags in a cell, such as ``;``.", accepts="str")
     ]
@@ -193,36 +197,27 @@ class ThemeVerbs(Accessor):
         settings, name = Settings.of(options), check_correction(correction)
         get, estimator = options.get, settings.estimator
         tagging = Tagging.of(themes, get("sep"), get("comments"), get("coded"))
-        for option, needed in (("tagger", "coded"), ("freq", "date"), ("dayfirst", "date")):
+        for option, needed in _NEEDS.items():
             if get(option) is not None and get(needed) is None:
                 raise NPSError(f"{spell(option)} has no use without {spell(needed)}.")
         tagger, extras, timing = check_tagger(get("tagger")), tagging.extras, None
         if get("date") is not None:
-            timing = Timing.of(get("date"), get("freq") or "month", None, get("dayfirst"))
-        surveys, several = self._surveys(
-            column, settings, *extras, *[timing.extra] if timing else []
-        )
+            timing = Timing.of(get("date"), get("freq") or "month", None, get("dayfirst"), options)
+        fetched = extras if timing is None else [*extras, timing.extra]
+        surveys, several = self._surveys(column, settings, *fetched)
         found: list[tuple[Mentions, pd.Index]] = []
 
         def compute(survey: Survey) -> Part:
-            index, codes, periods = survey.groups.index, None, pd.DatetimeIndex([])
-            if timing is not None:
-                codes, periods = timing.periods(survey)
-                warn_of_trend(survey.rows_among(codes < 0))
-                index = cross(index, periods)
-            rows = survey._rows(*survey._answers(), False, codes)
-            if codes is not None:
-                cells = np.where(codes < 0, -1, rows.segment * len(periods) + codes)
-                rows = rows.regroup(np.where(rows.segment < 0, -1, cells), rows.size * len(periods))
-            values = [survey.source.values(extra.option, extra.column) for extra in extras]
-            mentions = Mentions.of(rows.once_each(), values, tagging, tagger)
+            rows, index, periods = _rows(survey, extras, timing)
+            mentions = Mentions.of(rows, tagging, tagger)
             columns = theme_columns(mentions, survey.request, estimator, name)
             if timing is not None:
-                columns |= growth_columns(mentions, max(len(periods), 1), estimator._alpha(), name)
+                columns |= growth_columns(mentions, max(periods, 1), estimator._alpha(), name)
             found.append((mentions, cross(index, mentions.tags.labels)))
             return Part(columns, found[-1][1])
 
-        frame = tabulate(surveys, several, settings, compute, correction=name)
+        with warning_once():
+            frame = tabulate(surveys, several, settings, compute, correction=name)
         (_, tags, sample), index = found[0]
         frame.attrs["form"] = tags.form
         if timing is not None:
@@ -236,3 +231,19 @@ class ThemeVerbs(Accessor):
                 for at, label in enumerate(tags.labels)
             }
         return frame, None if len(found) > 1 else index
+
+
+def _rows(
+    survey: Survey, extras: list[Extra], timing: Timing | None
+) -> tuple[Rows, pd.Index | None, int]:
+    """The rows, in their segments and periods; the labels of those; and how many periods."""
+    if timing is None:
+        return survey.rows(*extras), survey.groups.index, 1
+    dates, segments = survey.source.values("date", timing.extra.column), survey.groups.size
+    dated = assign_periods(dates, timing.freq, timing.dayfirst, segments, timing.extra.zone)
+    period, periods = dated.by_row(dated.period), len(dated.labels)
+    warn_of_trend(survey.rows_among(period < 0))
+    rows = survey.rows(*extras, once_each=False, waves=period)
+    cell = np.where((rows.segment < 0) | (period < 0), -1, rows.segment * periods + period)
+    rows = rows.regroup(cell, segments * periods).once_each()
+    return rows, cross(survey.groups.index, dated.labels), periods

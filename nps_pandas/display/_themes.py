@@ -116,6 +116,9 @@ def _is_calendar(level: pd.Index) -> bool:
 def _calendar(periods: pd.DatetimeIndex, freq: str | None) -> Calendar:
     """A grouper does not say what its periods are, so they are named by their spacing."""
     if freq is None:
-        freq = (pd.infer_freq(periods) if len(periods) > 2 else None) or "D"
-        freq = "QS" if freq == "QS-OCT" else freq
+        months = set(np.diff(12 * periods.year + periods.month).tolist())
+        whole = len(months) == 1 and (periods.is_month_start | periods.is_month_end).all()
+        freq = {1: "month", 3: "quarter", 12: "year"}.get(months.pop(), "day") if whole else "day"
+        if freq == "quarter" and not (periods.is_quarter_start | periods.is_quarter_end).all():
+            freq = "month"
     return Calendar.of(periods, freq)

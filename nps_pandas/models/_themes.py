@@ -1,5 +1,8 @@
 """The result of ``themes``: a row for each segment and theme."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -7,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._checks import unit_factor
-from nps_pandas._errors import NPSError, spell
+from nps_pandas._errors import NPSError, NPSWarning, spell, warn
 from nps_pandas._types import Bools, Floats
 from nps_pandas.inference._describe import Columns
-from nps_pandas.inference._estimates import estimates_of
+from nps_pandas.inference._estimates import degrees_of_freedom
 from nps_pandas.inference._p_value import adjust
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.models._themes_coded import CodedSample
@@ -23,8 +26,6 @@ from nps_pandas.models._themes_tags import Tagging, Tags, read_flags
 from nps_pandas.tally._request import Request
 from nps_pandas.tally._rows import Rows
 
-_NORMAL = 1e9  # degrees of freedom
-
 
 class Mentions(NamedTuple):
     """The rows that count, and what they mention."""
@@ -34,13 +35,10 @@ class Mentions(NamedTuple):
     sample: CodedSample | None  # with ``coded``
 
     @classmethod
-    def of(
-        cls, rows: Rows, values: "list[pd.Series[Any]]", tagging: Tagging, tagger: Any
-    ) -> "Mentions":
-        """`values` are the columns of `Tagging.extras`."""
-        keep = np.flatnonzero(rows.answered & (rows.weight > 0))
-        rows, values = rows.take(keep), [column.iloc[keep] for column in values]
-        rows = replace(rows, segment=rows.segment.astype(np.intp))
+    def of(cls, rows: Rows, tagging: Tagging, tagger: Any) -> "Mentions":
+        """`rows` have the columns of `Tagging.extras`."""
+        rows = rows.take(np.flatnonzero(rows.answered & (rows.weight > 0)))
+        values, rows = list(rows.columns), replace(rows, columns=())
         if tagging.coded is None:
             return cls(rows, tagging.read(values, np.ones(len(rows), dtype=bool)), None)
         coded = read_flags("coded", values[-1]) == 1
@@ -69,14 +67,14 @@ def theme_columns(
     """Each segment's themes in turn."""
     (rows, tags, sample), alpha = mentions, estimator._alpha()
     effects: list[Effects] = []
-    freedom = None
-    if sample is not None and not sample.known.all() and request.has_structure:
-        freedom = _degrees_of_freedom(rows)
+    predicted = sample is not None and not sample.known.all()
+    freedom = _degrees_of_freedom(rows) if predicted and request.has_design else None
     for theme in range(len(tags.labels)):
-        if sample is None or sample.known.all():
-            effects.append(counted_effects(rows, mentions.given(theme), alpha, request.has_design))
-        else:
+        if sample is not None and predicted:
             effects.append(corrected_effects(rows, sample.theme(theme), alpha, freedom))
+        else:
+            given, far_tail = mentions.given(theme), correction != "none"
+            effects.append(counted_effects(rows, given, alpha, request.has_design, far_tail))
     n, people, share, nps, impact, p_value = (
         np.stack(part, axis=-1) for part in zip(*effects, strict=True)
     )
@@ -132,13 +130,22 @@ def growth_columns(mentions: Mentions, periods: int, alpha: float, correction: s
     return {name: np.repeat(x, periods, axis=0).ravel() for name, x in columns.items()}
 
 
+@contextmanager
+def warning_once(*told: str) -> Iterator[None]:
+    """Give each warning once, though every theme earns it; and none that begins as a `told` one."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for text, each in {str(each.message): each for each in caught}.items():
+        if each.category is not NPSWarning:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+        elif not text.startswith(told):
+            warn(text)
+
+
 def _too_few(rows: Rows) -> Bools:
     return headcount(rows, np.ones(len(rows), dtype=bool)) < (rows.min_n or 0)
 
 
 def _degrees_of_freedom(rows: Rows) -> Floats:
-    """Of each segment's variance. Only clusters make them few enough to matter."""
-    structure = None if rows.sampling.cluster is None else estimates_of(rows.tally()).structure
-    if structure is None:
-        return np.full(rows.size, _NORMAL)
-    return np.maximum(np.nan_to_num(structure.degrees_of_freedom), 1)
+    return np.maximum(np.nan_to_num(degrees_of_freedom(rows.tally())), 1)

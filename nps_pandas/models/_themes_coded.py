@@ -26,6 +26,7 @@ from nps_pandas.tally._rows import Rows
 
 _FOLDS = 5
 _PSEUDO_TAGS = 0.25  # of each kind in each rating category, so that no probability is 0 or 1
+_NEGLIGIBLE = 0.002  # a share of the rows
 _UNLIKELY = 1e-4  # the p-value below which the tagged rows do not pass for a random sample
 _AT_RANDOM = (
     "The correction holds only for a random sample within each rating category, so these results "
@@ -61,7 +62,8 @@ class CodedSample:
     ) -> "CodedSample":
         """`comment` is each row's place in `texts`, or -1 for a blank."""
         written = np.flatnonzero(comment >= 0)
-        if stray := int(tags[comment < 0].any(axis=1).sum()):
+        stray, blank = int(tags[comment < 0].any(axis=1).sum()), comment < 0
+        if stray * (blank & ~coded).sum() > _NEGLIGIBLE * (blank & coded).sum() * len(rows):
             warn(
                 f"A theme is marked on {counted(stray, 'tagged row')} without a comment. Untagged "
                 "rows without a comment count as mentioning nothing, so if such rows can have "

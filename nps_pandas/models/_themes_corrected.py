@@ -9,21 +9,20 @@ membership. Each statistic is then, to first order, Σ w·(a·t* + b), where a a
 rating category alone. Its error has two parts: who was surveyed, and which comments were tagged.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
-from nps_pandas._moments import RECODE, divide, net_score, normal_quantile, total
-from nps_pandas._types import Array, Bools, Floats, Ints
-from nps_pandas.inference._p_value import invert
-from nps_pandas.intervals._iterative import IterativeScore
+from nps_pandas._moments import RECODE, divide, net_score, total
+from nps_pandas._types import Bools, Floats
 from nps_pandas.models._themes_counted import Effects, variances
+from nps_pandas.models._themes_score import Parts, furthest
 from nps_pandas.tally._rows import Rows
 
-_BISECTIONS = 30
+_BISECTIONS = 20
+_NORMAL = 1e9  # degrees of freedom
 _LEAST_DOUBT = 1e-3  # no prediction is taken as surer than this when sizing a mistake
 
 
@@ -53,90 +52,83 @@ class _Sums:
 
     squares: Floats  # Σ (1 - f)·w² over those who mention the theme
     other_squares: Floats  # and over those who do not
+    typical: Floats  # the weight of one answer, times 1 - f
     mistakes: Floats  # the variance from tagging, Σ (1 - π)·(w·(t - q)/π)²
     expected: Floats  # its expectation if q is right
     sized: Floats  # the same, with each term times the mistake's size
-    degrees_of_freedom: Floats  # (S,)
 
-    def independent(self, a: Floats, b: Floats, at: Ints | slice = slice(None)) -> Floats:
+    def independent(self, a: Floats, b: Floats) -> Floats:
         """The variance from who was surveyed, were the answers independent."""
-        return total(self.squares[at] * (a + b) ** 2 + self.other_squares[at] * b**2)
+        return total(self.squares * (a + b) ** 2 + self.other_squares * b**2)
 
-    def arms(
-        self, a: Floats, survey: Floats, alpha: Array | float, at: Ints | slice = slice(None)
-    ) -> tuple[Floats, Floats]:
-        """How far Σ w·(a·t* + b) may lie below and above its estimate, given the `survey` variance.
-
-        Mistakes are rare events, so a normal interval fails when the sample holds few. Those that
-        raise the statistic, and those that lower it, are each taken as a Poisson count with steps
-        of size k, whose score interval reaches √(z²V + (z²k/2)²) ± z²k/2 either way.
-        """
-        z, reaches = normal_quantile(alpha), []
-        for raises in (a > 0, a < 0):
-            variance, expected, sized = (
-                total(np.where(raises, sums[0, at], sums[1, at]) * np.abs(a) ** power)
+    def parts(self, a: Floats, b: Floats, design_effect: Floats) -> Parts:
+        """Of Σ w·(a·t* + b): the survey, the mistakes that raise it, and those that lower it."""
+        survey = self.independent(a, b)
+        third = total(self.typical * (self.squares * (a + b) ** 3 + self.other_squares * b**3))
+        variance, step = [survey * design_effect], [divide(third, survey) * design_effect]
+        for sign in (1, -1):
+            found, expected, sized = (
+                total(np.where(sign * a > 0, sums[0], sums[1]) * np.abs(a) ** power)
                 for sums, power in ((self.mistakes, 2), (self.expected, 2), (self.sized, 3))
             )
-            shift = z * z * np.nan_to_num(divide(sized, expected)) / 2
-            middle = np.sqrt(z * z * variance + shift * shift)
-            reaches.append((middle + shift, middle - shift))
-        (more_up, fewer_up), (more_down, fewer_down) = reaches
-        t = stdtrit(self.degrees_of_freedom[at], np.divide(alpha, 2))
-        down, up = (
-            np.sqrt(t * t * survey + more**2 + fewer**2)
-            for more, fewer in ((more_down, fewer_up), (more_up, fewer_down))
-        )
-        return down, up
+            variance.append(found)
+            step.append(sign * divide(sized, expected))
+        return Parts(np.array(variance), np.nan_to_num(step, posinf=0, neginf=0))
 
 
 def corrected_effects(
     rows: Rows, theme: Predicted, alpha: float, degrees_of_freedom: Floats | None
 ) -> Effects:
-    """`degrees_of_freedom` is each segment's under strata or clusters, and otherwise None."""
-    weight, everyone = rows.frequency * rows.weight, _by_cell(rows, rows.frequency * rows.weight)
-    with_ = _corrected_total(rows, theme, weight)
-    size, sums = total(everyone), _sums(rows, theme, degrees_of_freedom)
-    share, own, rest = divide(total(with_), size), net_score(with_), net_score(everyone - with_)
-    rest = np.where(share < 1 - 1e-12, rest, np.nan)
-    overall, ones = net_score(everyone), np.ones_like(everyone)
+    """`degrees_of_freedom` is each segment's under a sample design, and otherwise None."""
+    weight = rows.frequency * rows.weight
+    everyone, with_ = _by_cell(rows, weight), _corrected_total(rows, theme, weight)
+    size, sums = total(everyone)[:, None], _sums(rows, theme)
+    share, own = divide(total(with_), size[:, 0]), net_score(with_)
+    overall = net_score(everyone)
+    rest = np.where(share < 1 - 1e-12, net_score(everyone - with_), np.nan)
 
-    def survey_variance(a: Floats, b: Floats) -> Floats:
-        a, b = np.nan_to_num(a), np.nan_to_num(b)
-        variance = sums.independent(a, b)
+    def linearise(a: Floats, b: Floats) -> tuple[Floats, Parts, Floats]:
+        """A statistic's design effect, its parts, and Satterthwaite's degrees of freedom."""
+        a, b, effect = np.nan_to_num(a, posinf=0), np.nan_to_num(b), np.ones(rows.size)
         if degrees_of_freedom is None:
-            return variance
-        return np.maximum(variance + _dependence(rows, theme, a, b), 0)
+            return effect, sums.parts(a, b, effect), np.full(rows.size, _NORMAL)
+        added = divide(_dependence(rows, theme, a, b), sums.independent(a, b))
+        effect = np.maximum(1 + np.where(np.isfinite(added), added, 0), 0)
+        parts = sums.parts(a, b, effect)
+        ratio = np.nan_to_num(divide(parts.variance.sum(axis=0), parts.variance[0]), nan=1)
+        return effect, parts, degrees_of_freedom * np.minimum(ratio, 1e3) ** 2
 
-    a = divide(ones, size[:, None])
-    down, up = sums.arms(a, survey_variance(a, -a * share[:, None]), alpha)
+    def arms(parts: Parts, freedom: Floats) -> tuple[Floats, Floats]:
+        critical = -stdtrit(freedom, alpha / 2)
+        return parts.towards(-1).reach(critical), parts.reach(critical)
+
+    a = divide(np.ones(3), size)
+    down, up = arms(*linearise(a, -a * share[:, None])[1:])
     shares = share, np.maximum(share - down, 0), np.minimum(share + up, 1)
 
-    impact = overall - rest
-    pull = divide(RECODE - rest[:, None], total(everyone - with_)[:, None])
-    variance = survey_variance(pull, divide(RECODE - overall[:, None], size[:, None]) - pull)
-    down, up = sums.arms(pull, variance, alpha)
+    impact, a = overall - rest, divide(RECODE - rest[:, None], total(everyone - with_)[:, None])
+    _, parts, freedom = linearise(a, divide(RECODE - overall[:, None], size) - a)
+    down, up = arms(parts, freedom)
     impacts = impact, np.maximum(impact - down, overall - 1), np.minimum(impact + up, overall + 1)
-
-    def slack(at: Ints, alphas: Floats) -> Floats:
-        down, up = sums.arms(pull[at], variance[at], alphas, at)
-        return np.minimum(down - impact[at], up + impact[at])
-
-    now = np.where(share > 0, np.minimum(down - impact, up + impact), np.nan)
-    p_value = invert(slack, now, alpha, IterativeScore())
+    z = parts.towards(np.where(impact > 0, -1, 1)).z(np.abs(impact))
+    p_value = np.where(share > 0, 2 * stdtr(freedom, -z), np.nan)
 
     # Fieller's interval for the theme's own score: every θ for which Σ w·t*·(y - θ) may be 0.
-    a = np.nan_to_num(RECODE - own[:, None])
-    effect = divide(survey_variance(a, 0 * a), sums.independent(a, 0 * a))
-    effect = np.where(np.isfinite(effect), effect, 1)
+    effect, _, freedom = linearise(RECODE - own[:, None], 0 * everyone)
+    critical = -stdtrit(freedom, alpha / 2)
 
     def holds(theta: Floats) -> Bools:
         a = RECODE - theta[:, None]
-        down, up = sums.arms(a, effect * sums.independent(a, 0 * a), alpha)
-        return (total(a * with_) <= down) & (-total(a * with_) <= up)
+        found = total(a * with_)
+        parts = sums.parts(a, np.zeros(3), effect).towards(np.where(found > 0, -1, 1))
+        return parts.z(np.abs(found)) <= critical
 
-    scores = own, _furthest(holds, own, -1), _furthest(holds, own, 1)
+    lower, upper = (
+        np.where(holds(end), end, furthest(holds, own, end, _BISECTIONS))
+        for end in (0 * own - 1, 0 * own + 1)
+    )
     n = total(_corrected_total(rows, theme, rows.frequency))
-    return Effects(n, _people(rows, theme, n), shares, scores, impacts, p_value)
+    return Effects(n, _people(rows, theme, n), shares, (own, lower, upper), impacts, p_value)
 
 
 def _by_cell(rows: Rows, amounts: Floats) -> Floats:
@@ -151,7 +143,7 @@ def _corrected_total(rows: Rows, theme: Predicted, amounts: Floats) -> Floats:
     return np.clip(_by_cell(rows, amounts * theme.membership), least, most)
 
 
-def _sums(rows: Rows, theme: Predicted, degrees_of_freedom: Floats | None) -> _Sums:
+def _sums(rows: Rows, theme: Predicted) -> _Sums:
     fraction, rate = rows.sampling.fraction[rows.sampling.stratum], theme.rate
     square = (1 - fraction) * rows.frequency * rows.square
     squares = _corrected_total(rows, theme, square)
@@ -170,10 +162,10 @@ def _sums(rows: Rows, theme: Predicted, degrees_of_freedom: Floats | None) -> _S
     return _Sums(
         squares,
         np.maximum(_by_cell(rows, square) - squares, 0),
+        np.nan_to_num(divide(_by_cell(rows, square), _by_cell(rows, weight))),
         np.array(mistakes),
         np.array([_by_cell(rows, x + tiny) for x in expected]),
         np.array([_by_cell(rows, x + tiny * step) for x in sized]),
-        np.full(rows.size, 1e9) if degrees_of_freedom is None else degrees_of_freedom,
     )
 
 
@@ -186,17 +178,6 @@ def _dependence(rows: Rows, theme: Predicted, a: Floats, b: Floats) -> Floats:
     added = variances(rows, influence, rows.segment, rows.size) - independent
     # The tagging's noise can make clusters look better than independent answers.
     return added if rows.sampling.cluster is None else np.maximum(added, 0)
-
-
-def _furthest(holds: Callable[[Floats], Bools], start: Floats, end: float) -> Floats:
-    """The value nearest `end` that `holds`, by bisection from `start`."""
-    outside = np.full(len(start), float(end))
-    inside = np.where(holds(outside), end, np.nan_to_num(start))
-    for _ in range(_BISECTIONS):
-        middle = (inside + outside) / 2
-        held = holds(middle)
-        inside, outside = np.where(held, middle, inside), np.where(held, outside, middle)
-    return np.where(np.isnan(start), np.nan, inside)
 
 
 def _people(rows: Rows, theme: Predicted, n: Floats) -> Floats:

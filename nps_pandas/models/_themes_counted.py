@@ -35,14 +35,16 @@ class Effects(NamedTuple):
     p_value: Floats
 
 
-def counted_effects(rows: Rows, mentions: Bools, alpha: float, designed: bool) -> Effects:
+def counted_effects(
+    rows: Rows, mentions: Bools, alpha: float, designed: bool, far_tail: bool
+) -> Effects:
     """`rows` all have a rating, a segment and a weight. `designed` says if they have a design."""
     tester = IterativeScore(confidence_level=1 - alpha, units="proportion")
     split = _tally(rows.regroup(2 * rows.segment + mentions, 2 * rows.size), designed)
     without, with_ = 2 * np.arange(rows.size), 2 * np.arange(rows.size) + 1
     own = estimates_of(split).take(with_)
     nps = own.nps, *bounds(AdjustedWald(), own, alpha)
-    found = compare_segments(tester, split, with_, without)
+    found = compare_segments(tester, split, with_, without, far_tail=far_tail)
     gap = found["difference"], found["lower"], found["upper"]
 
     # With "yes" as a promoter and "no" as a detractor, the score interval is Wilson's.

@@ -56,7 +56,7 @@ def test_the_section_says_what_costs_and_adds_most(tagged, page):
         "=staff <b>$1$ is mentioned by 40% of people, who score +100.0. Without them, the overall "
         "score would be 53.3 points lower.",
     ]
-    assert [row[:3] for row in found.rows("themes")] == [
+    assert [row[:3] for row in found.rows("themes")[2:]] == [
         ["=staff <b>$1$", "40", "40%"],
         ["price", "20", "20%"],
     ]

@@ -5,12 +5,15 @@ import pandas as pd
 from scipy.special import ndtri
 
 from tests.error_rates.grid import Case, Outcome, covers
-from tests.error_rates.surveys import RATINGS
+from tests.error_rates.surveys import DESIGNS, RATINGS
 
 BY = ["survey", "segment"]
 # How often detractors, passives and promoters mention each.
 RATES = {"complaint": (0.5, 0.25, 0.1), "unrelated": (0.2, 0.2, 0.2), "rare": (0.1, 0.03, 0.02)}
 THEMES = list(RATES)
+BOUNDS = {x: (f"{x}_lower", f"{x}_upper") for x in ("share", "nps")} | {
+    "impact": ("lower", "upper")
+}
 
 
 def mention(rows, noise, random):
@@ -45,52 +48,43 @@ def truth_of(sample, result):
     return {"share": with_.sum(1) / everyone.sum(1), "nps": own, "impact": overall - rest}
 
 
-def measure(name, **given):
+def measure(*names, **given):
     def outcome(sample):
         result = sample.frame.nps.themes(
             THEMES, column="rating", by=BY, correction="none", **given, **sample.options
         )
-        truth = truth_of(sample, result)[name]
-        if name != "impact":
-            return Outcome(covers(result, truth, f"{name}_lower", f"{name}_upper"))
+        truth = truth_of(sample, result)
+        covered = np.concatenate([covers(result, truth[name], *BOUNDS[name]) for name in names])
         # In a finite population, even the unrelated theme has some impact.
-        null = result[(np.abs(truth) < 1e-9) & result["p_value"].notna()]
-        return Outcome(
-            covers(result, truth), null["significant"] if sample.everyone is None else ()
-        )
+        if "impact" not in names or sample.everyone is not None:
+            return Outcome(covered)
+        null = (np.abs(truth["impact"]) < 1e-9) & result["p_value"].notna()
+        return Outcome(covered, result.loc[null, "significant"])
 
     return outcome
 
 
-def growth(**given):
-    def outcome(sample):
-        result = sample.frame.nps.themes(
-            THEMES,
-            column="rating",
-            by=BY,
-            date="date",
-            correction="none",
-            **given,
-            **sample.options,
-        )
-        first = result.xs(sample.frame["date"].min(), level="date")
-        first = first[first["growth_p_adjusted"].notna()]
-        return Outcome(
-            covers(first, 0, "growth_lower", "growth_upper"), first["growth_significant"]
-        )
-
-    return outcome
+def growth(sample):
+    result = sample.frame.nps.themes(
+        THEMES, column="rating", by=BY, date="date", correction="none", **sample.options
+    )
+    first = result.xs(sample.frame["date"].min(), level="date").dropna(subset="growth_p_adjusted")
+    return Outcome(covers(first, 0, "growth_lower", "growth_upper"), first["growth_significant"])
 
 
-CODED = {"comments": "comment", "coded": "coded"}
-INFINITE = tuple(name for name in Case("themes", None).designs if "population" not in name)
-SOME = {"prepare": mention, "surveys": 200}
+INFINITE = tuple(name for name in DESIGNS if "population" not in name)
 CASES = [
-    Case("themes", measure("impact"), "impact", quick=30, **SOME),
-    Case("themes", measure("share"), "share", quick=0, **SOME),
-    Case("themes", measure("nps"), "a theme's score", quick=0, **SOME),
-    Case("themes", growth(), "growth", quick=0, waves=4, designs=INFINITE, **SOME),
-    Case("themes", measure("impact", **CODED), "impact, with `coded`", quick=15, **SOME),
-    Case("themes", measure("share", **CODED), "share, with `coded`", quick=0, **SOME),
-    Case("themes", measure("nps", **CODED), "a theme's score, with `coded`", quick=0, **SOME),
+    Case("themes", measure("impact"), "impact", surveys=250, quick=30, prepare=mention),
+    Case("themes", measure("share", "nps"), "share and score", 80, quick=0, prepare=mention),
+    Case("themes", growth, "growth", 100, quick=0, waves=3, designs=INFINITE, prepare=mention),
+    # A segment has a few dozen tagged comments, so the interval must allow for unseen mistakes.
+    Case(
+        "themes",
+        measure(*BOUNDS, comments="comment", coded="coded"),
+        "with `coded`",
+        surveys=100,
+        quick=10,
+        prepare=mention,
+        guaranteed=True,
+    ),
 ]

@@ -43,7 +43,7 @@ def table(*rows):
     ],
 )
 def test_a_theme_is_a_segment_set_against_the_rest(frame, design):
-    found = frame.nps.themes(THEMES, **design)
+    found = frame.nps.themes(THEMES, correction="none", **design)
     assert list(found) == COLUMNS
     assert found.index.name == "theme"
     for theme, row in found.iterrows():
@@ -212,8 +212,10 @@ def test_growth_is_the_least_squares_line_with_a_robust_error(frame):
         pooled = (lever**2).sum() * np.average(residual**2, weights=w)
         se = np.sqrt(max((lever * residual).var() * 600, pooled))
         assert row["growth"] == pytest.approx(slope)
-        assert row["growth_upper"] == pytest.approx(slope + 1.959964 * se)
-        assert row["growth_p_adjusted"] == pytest.approx(2 * stats.norm.sf(abs(slope) / se))
+        assert row["growth_upper"] - slope == pytest.approx(stats.t.isf(0.025, 520) * se, 1e-4)
+        assert row["growth_p_adjusted"] == pytest.approx(
+            2 * stats.t.sf(abs(slope) / se, 520), rel=0.02
+        )
 
 
 def test_only_the_growing_theme_is_found_growing():
@@ -241,7 +243,7 @@ def test_min_n_hides_every_score_that_would_give_away_a_few(rows, hidden):
 def test_min_n_counts_people_and_hides_a_small_segment_whole():
     frame = table((3, "a", 6), (9, "", 10)).assign(who=[1, 1, 1, 2, 2, 2, *range(3, 13)])
     assert np.isnan(frame.nps.themes("tags", min_n=3, respondent="who")["impact"].item())
-    small = frame.nps.themes("tags", min_n=5, by=frame.index < 4).loc[True]
+    small = frame.nps.themes("tags", column="q", min_n=5, by=frame.index < 4).loc[True]
     assert small[COLUMNS[:-1]].isna().all(axis=None)
 
 

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize
 from sklearn.base import BaseEstimator, clone
 from sklearn.dummy import DummyClassifier
 from sklearn.exceptions import NotFittedError
@@ -17,10 +18,11 @@ from sklearn.naive_bayes import MultinomialNB
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import LinearSVC
 
-from nps_pandas import NPSError, NPSWarning, ThemeTagger, wrap
+from nps_pandas import IterativeScore, NPSError, NPSWarning, ThemeTagger, wrap
 from nps_pandas.accessor._settings import Settings
 from nps_pandas.datasets import make_feedback
 from nps_pandas.models._themes_corrected import Predicted, corrected_effects
+from nps_pandas.models._themes_score import Parts
 
 THEMES = ["price", "staff"]
 CODED = {"comments": "comment", "coded": "coded"}
@@ -142,14 +144,25 @@ def test_the_bounds_by_hand():
     # 40 and 10 of 100 tagged mention it, so 160 detractors and 40 promoters do.
     assert (found.share[0], found.nps[0], found.impact[0]) == pytest.approx((0.25, -0.6, -0.2))
 
-    def reach(variance, step, sign):
-        return np.sqrt(Z**2 * variance + (Z**2 * step / 2) ** 2) + sign * Z**2 * step / 2
+    # The survey; 50 mentions that were predicted too low; and 150 others, predicted too high.
+    variance = np.array([800 * 0.25 * 0.75, 50 * 0.75 * 3.2**2, 150 * 0.75 * 0.8**2])
+    for bound, sign in zip(found.share[1:], (-1, 1), strict=True):
+        steps = sign * np.array([1 - 2 * 0.25, 3.2, -0.8])
+        tilt = optimize.brentq(
+            lambda t, k=steps: t * t * sum(variance / (1 - t * k)) - Z**2, 0, 0.3
+        )
+        assert bound == pytest.approx(0.25 + sign * Z**2 / tilt / 800)
 
-    short, over = (50 * 0.75 * 3.2**2, 3.2), (150 * 0.75 * 0.8**2, 0.8)
-    survey = Z**2 * 800 * 0.25 * 0.75
-    up = np.sqrt(survey + reach(*short, 1) ** 2 + reach(*over, -1) ** 2) / 800
-    down = np.sqrt(survey + reach(*short, -1) ** 2 + reach(*over, 1) ** 2) / 800
-    assert found.share[1:] == pytest.approx((0.25 - down, 0.25 + up))
+
+@pytest.mark.parametrize(("up", "down"), [(0, 0), (3, 0), (0, 4), (5, 2)])
+def test_two_counts_have_the_score_interval_of_a_paired_difference(up, down):
+    """Tango's interval, for a vast number of pairs that agree."""
+    parts, n = Parts(np.array([[up], [down]]) * 1.0, np.array([[1.0], [-1.0]])), 1e8
+    expected = IterativeScore(units="proportion").interval_from_counts([down, n, up])
+    for sign, bound in zip((-1, 1), expected, strict=True):
+        reach = parts.towards(sign).reach(np.array([Z]))
+        assert up - down + sign * reach.item() == pytest.approx(bound * n, abs=1e-4)
+        assert parts.towards(sign).z(reach).item() == pytest.approx(Z)
 
 
 @pytest.mark.parametrize("clustered", [False, True])

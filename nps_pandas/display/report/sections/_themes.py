@@ -1,8 +1,6 @@
 """The themes: what each adds to or takes from the score, and which are growing."""
 
-import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Annotated, Any, TypedDict
 
@@ -28,6 +26,7 @@ from nps_pandas.display.report._blocks import (
 )
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._series import Line, Series
+from nps_pandas.models._themes import warning_once
 
 _LEAST_TYPED = 5  # people, before a typed tag is named
 _MOST_DRAWN, _MOST_PANELS, _MOST_SENTENCES = 40, 12, 2
@@ -86,12 +85,12 @@ def build(context: Context) -> Iterator[Section]:
     def shown(result: pd.DataFrame) -> Themes:
         return Themes.of(result, result.index, context.scores.wording, min_n)
 
-    with _warning_once():
+    with warning_once("The trend leaves out"):
         result = context.run_overall("themes", source, **given)
         themes = shown(result).without_rare_tags(result, max(min_n or 0, _LEAST_TYPED))
         over_time = None
         if context.trend is not None and len(context.trend.calendar) > 1:
-            dating = {x: context.options.get(x) for x in ("date", "freq", "dayfirst")}
+            dating = {x: context.options.get(x) for x in ("date", "freq", "dayfirst", "tz")}
             dated = context.run_overall("themes", source, **given, **dating)
             over_time = shown(dated).only(list(themes.table["name"]))
     table = themes.ranked()
@@ -127,17 +126,6 @@ def _arguments(options: Mapping[str, Any]) -> dict[str, Any] | None:
             raise NPSError(f"Give {spell('sep')} or {spell('theme_sep')}, not both.")
         given["sep"] = given.pop("theme_sep")
     return given or None
-
-
-@contextmanager
-def _warning_once() -> Iterator[None]:
-    """The verb runs again for the periods, and would repeat itself."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield
-    for each in {str(each.message): each for each in caught}.values():
-        if not str(each.message).startswith("The trend leaves out"):
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
 
 
 def _findings(themes: Themes, table: pd.DataFrame) -> list[Finding]:
