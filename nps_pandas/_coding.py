@@ -61,6 +61,29 @@ def encode(column: Any) -> Coded | None:
     return Coded(codes, _join([known, rest.values]))
 
 
+def listed(column: Any, most: int | None = None) -> list[Any]:
+    """The leading cells of an array. pandas' own ``tolist`` is many times slower for Arrow's."""
+    if isinstance(column, pd.arrays.ArrowExtensionArray):
+        return list(column.__arrow_array__().slice(0, most).to_pylist())
+    return list(np.asarray(column[:most]).tolist())
+
+
+def joined(column: Any) -> str | None:
+    """A pandas array's texts as one, each ended by a NUL. None if it holds anything but text."""
+    if len(column) > _LEAST_SAMPLE and _is_arrow_text(column):
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        texts = column.__arrow_array__().cast(pa.large_string()).combine_chunks()
+        whole = pa.LargeListArray.from_arrays([0, len(texts)], texts)
+        found = pc.binary_join(whole, pa.scalar("\0", texts.type))[0].as_py()
+        return None if found is None else f"{found}\0"
+    try:
+        return "\0".join([*listed(column), ""])
+    except TypeError:
+        return None
+
+
 def _find_text(column: Any, known: Any) -> Coded:
     """Each row's position in `known`, or -1, by Arrow's hash table."""
     import pyarrow.compute as pc

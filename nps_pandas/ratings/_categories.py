@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from nps_pandas._coding import listed
 from nps_pandas._errors import counted, quote, spell, warn
 from nps_pandas._types import Floats, Ints
 from nps_pandas.ratings._column import distinct_values
@@ -37,13 +38,19 @@ def is_named_for_categories(name: Hashable, column: Hashable) -> bool:
     return _is_named_for_categories(str(name), str(column))
 
 
-def check_against_categories(frame: pd.DataFrame, column: Hashable, reader: Reader) -> bool:
-    """Warn if a column of categories disagrees with the ratings. Return whether it did."""
+def check_against_categories(
+    frame: pd.DataFrame, column: Hashable, reader: Reader, arrays: Sequence[Any] = ()
+) -> bool:
+    """Warn if a column of categories disagrees with the ratings. Return whether it did.
+
+    `arrays` are the frame's columns, if they are at hand: making each a Series is slow.
+    """
     own = frame.columns.get_loc(column) if column in frame.columns else None
     if not isinstance(own, int) or len(frame) == 0:
         return False
     others = [place for place in range(frame.shape[1]) if place != own]
-    candidates = list(_candidates(frame, others, column))
+    arrays = arrays or [values.array for _, values in frame.items()]
+    candidates = list(_candidates(listed(frame.columns.array), arrays, others, column))
     if not candidates:
         return False
     rows = slice(None, None, -(-len(frame) // _SAMPLE))
@@ -117,23 +124,20 @@ def _implied_scale(ratings: Floats, stated: Ints, both: Any, differing: int) -> 
     return named.get(best, best)
 
 
-def _candidates(frame: pd.DataFrame, places: Sequence[int], column: Hashable) -> Iterator[int]:
+def _candidates(
+    names: Sequence[Hashable], arrays: Sequence[Any], places: Sequence[int], column: Hashable
+) -> Iterator[int]:
     """The columns that are named as categories, or that begin with category words."""
-    names, kinds = list(frame.columns), [dtype.kind for dtype in frame.dtypes]
+    kinds = [array.dtype.kind for array in arrays]
     for place in places:
         if is_named_for_categories(names[place], column):
             found = kinds[place] in "iufOU"
         elif kinds[place] in "OU":
-            found = any(map(_is_category, _leading(frame, place)))
+            found = any(map(_is_category, listed(arrays[place], _GLANCE)))
         else:
             continue
         if found and not is_earlier(names[place]):
             yield place
-
-
-def _leading(frame: pd.DataFrame, place: int) -> Any:
-    column = frame[frame.columns[place]] if frame.columns.is_unique else frame.iloc[:, place]
-    return np.asarray(column.array[:_GLANCE])
 
 
 @lru_cache(maxsize=4096)

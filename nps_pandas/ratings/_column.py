@@ -148,4 +148,4 @@ def _may_be_on_a_short_scale(categories: Ints, reader: Reader, frequency: Array 
         return False
     if frequency is None and len(categories) < min(reader.short_scales.values()):
         return False
-    return not any(PROMOTER in categories[block] for block in blocks(len(categories)))
+    return not any(PROMOTER in categories[block].tobytes() for block in blocks(len(categories)))

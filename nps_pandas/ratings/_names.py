@@ -38,7 +38,7 @@ _BOOKKEEPING = re.compile(
 _SHARE = re.compile(r"%|\b(?:pct|perc\w*|shares?|rate|ratio|prop\w*|frac\w*|anteil|prozent)\b")
 _PEOPLE = re.compile(
     r"(?:(?:n|no|num|number|total) (?:of )?)?(?:responses|respondents|answers|votes)"
-    r"|(?:response |respondent )?counts?|n|freq|frequency|sample size|base"
+    r"|(?:response |respondent )?counts?|n|freq|frequency|sample size"
     r"|anzahl(?: antworten)?|ha(?:e)?ufigkeit|nombre|effectifs?|frequence|cantidad|frecuencia"
     r"|respuestas|quantidade|frequencia|respostas|frequenza|aantal|antal|件数|人数|回答数|度数"
 )

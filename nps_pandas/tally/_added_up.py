@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from nps_pandas._coding import listed
 from nps_pandas._errors import listing, quote, spell, warn
 from nps_pandas.ratings._names import (
     category_named,
@@ -26,7 +27,7 @@ def warn_if_added_up(
     """Look for counts of people beside `column`, other than the columns `in_use` by the call."""
     if len(frame) > _LONGEST:
         return
-    names = [name for name in frame.columns.tolist() if isinstance(name, str) and name != column]
+    names = [n for n in listed(frame.columns.array) if isinstance(n, str) and n != column]
     names = [name for name in names if counts_people(name) or category_named(name) is not None]
     if not (names and frame.columns.is_unique and column in frame):
         return
@@ -34,6 +35,7 @@ def warn_if_added_up(
     names = [name for name in names if name not in taken and frame[name].dtype.kind in "iuf"]
     by_category = [name for name in names if category_named(name) is not None]
     people = [name for name in names if counts_people(name) and (frame[name] > 1).any()]
+    people = [name for name in people if not _has_fractions(frame[name])]
     if may_be_net_score(column) and _are_totals(frame[by_category]):
         _warn_of_scores(frame, column, by_category)
     elif people and len(frame) > 1:
@@ -50,15 +52,12 @@ def _are_totals(table: pd.DataFrame) -> bool:
 
 def _check_people(frame: pd.DataFrame, column: Hashable, people: list[str]) -> None:
     """A table that is already added up has no repeated row, and nothing that names a person."""
-    rest = frame.drop(columns=people).astype(str)
+    # Shares and averages differ from row to row too, but are no labels.
+    measures = [n for n in frame if n != column and (is_share(n) or _has_fractions(frame[n]))]
+    rest = frame.drop(columns=[*people, *measures]).astype(str)
     if rest.duplicated().any():
         return
-    # Shares and averages differ from row to row too, but are no labels.
-    labels = [
-        name
-        for name in rest.columns.drop(column)
-        if rest[name].is_unique and not is_share(name) and not _has_fractions(frame[name])
-    ]
+    labels = [name for name in rest if name != column and rest[name].is_unique]
     count = frame[people[0]]
     could_be_scores = (
         may_be_net_score(column)

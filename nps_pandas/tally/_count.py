@@ -34,7 +34,7 @@ class Digit(NamedTuple):
 def slots_of(digits: Sequence[Digit], block: slice) -> Ints:
     """Each row's slot: the number, from 0, that its digits spell."""
     # Narrow integers are several times faster. Where a step wraps round, the end is still right.
-    narrow = math.prod(digit.size for digit in digits) < 1 << 16
+    narrow = math.prod([digit.size for digit in digits]) < 1 << 16
     dtype, start = np.uint16 if narrow else np.int64, digits[0].first
     slot: Ints = digits[0].codes[block].astype(dtype)
     for codes, first, size in digits[1:]:
@@ -42,7 +42,7 @@ def slots_of(digits: Sequence[Digit], block: slice) -> Ints:
         np.add(slot, codes[block], out=slot, dtype=dtype, casting="unsafe")
         start = start * size + first
     if start:
-        slot -= np.uint64(start % 2**64).astype(dtype)
+        slot -= start % 2**16 if narrow else (start + 2**63) % 2**64 - 2**63
     return slot
 
 
@@ -77,7 +77,7 @@ def count_slots(
     `squares` are their means of w and w².
     """
     digits = [*digits, Digit(categories, 0, _WIDTH)]
-    length = math.prod(digit.size for digit in digits)
+    length = math.prod([digit.size for digit in digits])
 
     def count(piece: slice) -> list[Array]:
         counts = np.zeros(length, dtype=np.int64 if frequency is None else np.float64)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 import numpy as np
 import pandas as pd
 
+from nps_pandas._coding import joined
 from nps_pandas._errors import listing, quote, spell, warn
 from nps_pandas._types import Bools, Ints
 from nps_pandas.reading._respondents import find_suspect_rows
@@ -13,6 +14,9 @@ from nps_pandas.reading._respondents import find_suspect_rows
 _LEADING_ROWS = 20_000  # of a long frame; all are searched once these hold a suspect row
 _INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
 _SETS_SHOWN = 3
+_MANY_NAMES, _BYTES_HASHED = 2_000, 64
+_LOW_BYTES = np.array([256**count - 1 for count in range(9)], dtype=np.uint64)
+_ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 def warn_of_suspect_rows(
@@ -55,20 +59,12 @@ def warn_of_spellings(index: pd.Index) -> None:
     for level in levels:
         if level.dtype.kind not in "OU" or len(level) < 2:
             continue
+        names = level
         if isinstance(level, pd.CategoricalIndex):
-            level = level.categories.take(level.codes[level.codes >= 0]).rename(level.name)
-        names = np.asarray(level).tolist()
-        try:
-            keys = _spelling_keys(names)
-        except TypeError:  # blanks, or numbers among the text
-            names = [name for name in names if isinstance(name, str | int)]
-            keys = _spelling_keys([*map(str, names)])
-        if len(set(keys)) == len(keys):
+            names, codes = level.categories, level.codes[level.codes >= 0]
+            names = names if len(codes) == len(names) else names.take(codes)
+        if not (alike := [listing(found, 4) for found in _sets_alike(names)]):
             continue
-        sets: dict[bytes, list[object]] = {}
-        for key, name in zip(keys, names, strict=False):
-            sets.setdefault(key, []).append(name)
-        alike = [listing(found, 4) for found in sets.values() if len(found) > 1]
         more = f"; and {len(alike) - _SETS_SHOWN:,} more such sets" * (len(alike) > _SETS_SHOWN)
         where = "" if level.name is None else f" of {quote(level.name)}"
         warn(
@@ -78,14 +74,39 @@ def warn_of_spellings(index: pd.Index) -> None:
         )
 
 
-def _spelling_keys(names: list[str]) -> list[bytes]:
+def _sets_alike(level: pd.Index) -> list[list[object]]:
     """All the names are folded as one text, which is many times faster than one at a time."""
-    text = "\0".join(names) + "\0"
-    if text.count("\0") != len(names):
-        return []
+    text = joined(level.array)
+    if text is None:  # blanks, or numbers among the text
+        level = pd.Index([name for name in level if isinstance(name, str | int)], dtype=object)
+        text = "".join(f"{name}\0" for name in level)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).casefold().replace("。", ".")
         for mark in _INVISIBLE:
             text = text.replace(mark, "")
     folded = text.encode(errors="surrogatepass").lower().translate(None, b" \t\r\n\f\v")
-    return folded.replace(b".\0", b"\0").split(b"\0")[:-1]
+    folded = folded.replace(b".\0", b"\0") if b"." in folded else folded
+    if len(level) > _MANY_NAMES and _all_differ(folded):
+        return []
+    keys = folded.split(b"\0")[:-1]
+    if len(keys) != len(level) or len(set(keys)) == len(keys):
+        return []
+    sets: dict[bytes, list[object]] = {}
+    for key, name in zip(keys, level.tolist(), strict=True):
+        sets.setdefault(key, []).append(name)
+    return [found for found in sets.values() if len(found) > 1]
+
+
+def _all_differ(text: bytes) -> bool:
+    """Whether a hash of their leading bytes tells apart all the names, each ended by a NUL."""
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == 0)
+    starts = np.r_[0, ends[:-1] + 1]
+    words = np.ndarray(len(text), "<u8", text + bytes(8), strides=1)  # eight bytes from each byte
+    hashes = np.zeros(len(ends), dtype=np.uint64)
+    for offset in range(0, min((ends - starts).max(), _BYTES_HASHED), 8):
+        at = np.minimum(starts + offset, ends)
+        hashes += words[at] & _LOW_BYTES.take(ends - at, mode="clip")
+        hashes *= _ODD
+        hashes ^= hashes >> np.uint64(32)
+    hashes.sort()
+    return bool((hashes[1:] != hashes[:-1]).all())

@@ -65,8 +65,10 @@ class Groups:
         if slots is None:
             tables = [table[len(outer) :] for table in tables]
         else:
-            rows = np.einsum("ijk->i", tables[0])
-            segment, index = self._segments(rows > 0 if frequency is None else None)
+            used = None
+            if frequency is None:  # or a slot could have rows, but no people
+                used = tables[0].reshape(slots.size, -1) @ np.ones(tables[0][0].size, np.int64) > 0
+            segment, index = self._segments(used)
             tables = [_pool(table, segment, len(index)) for table in tables]
         tables = [table[:, len(inner) :].reshape(-1, 4) for table in tables]
         return Cells(*(tables * 3 if weights is None else tables))
@@ -94,9 +96,11 @@ class Groups:
 
 def _pool(table: Array, segment: Ints, size: int) -> Array:
     """From a row of `table` for each slot to one for each segment."""
+    if size == len(table) and (segment == np.arange(size)).all():
+        return table
     slots = np.flatnonzero(segment >= 0)
     if len(slots) == size and (segment[slots] == np.arange(size)).all():
-        return table if size == len(table) else table.take(slots, axis=0)
+        return table.take(slots, axis=0)
     pooled = np.zeros((size, *table.shape[1:]), dtype=table.dtype)
     width = table[0].size
     cells = width * segment[slots, None] + np.arange(width)

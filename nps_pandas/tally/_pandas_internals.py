@@ -1,6 +1,7 @@
 """Every private name of pandas that the package uses. Tested on pandas 2.2 to 3.1."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,7 @@ class Key(NamedTuple):
 
     name: Hashable
     values: Any
-    categories: pd.Index | None  # a categorical's own, before pandas dropped or reordered them
+    categories: Any  # a categorical's own, before pandas dropped or reordered them
 
 
 def check_supported(grouped: Any) -> None:
@@ -108,6 +109,30 @@ def loses_undated_rows(grouped: Any) -> bool:
         return False
     keys = grouped.keys if isinstance(grouped.keys, list) else [grouped.keys]
     return any(isinstance(key, pd.Grouper) and vars(key)["freq"] is not None for key in keys)
+
+
+def column_arrays(frame: Any) -> list[Any]:
+    """Each column's NumPy or pandas array, to be read only."""
+    return list(frame._iter_column_arrays())
+
+
+def frame_of(columns: Mapping[str, Any], index: pd.Index) -> pd.DataFrame:
+    """``pd.DataFrame(columns, index, copy=False)``, with less ado if all are plain numbers."""
+    arrays, shape = list(columns.values()), (len(index),)
+    if not arrays or not all(
+        type(array) is np.ndarray and array.dtype.kind in "biuf" and array.shape == shape
+        for array in arrays
+    ):
+        return pd.DataFrame(columns, index=index, copy=False)
+    build: Any = pd.DataFrame
+    names = _names(tuple(columns)).copy()
+    frame: pd.DataFrame = build._from_arrays(arrays, names, index, verify_integrity=False)
+    return frame
+
+
+@lru_cache(maxsize=64)
+def _names(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
 
 
 def holds_label(container: "pd.Series[Any] | pd.DataFrame", name: str) -> bool:

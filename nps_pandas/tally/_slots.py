@@ -40,7 +40,7 @@ class Slots:
     def of(cls, grouped: Any) -> "Slots | None":
         """None where pandas' own codes are as quick, or the only way."""
         keys, rows = plain_keys(grouped), len(grouped.obj)
-        if not (keys and rows) or (rows < _coding.LONG and not _is_in_order(grouped, keys)):
+        if not (keys and rows) or (rows < _coding.LONG and (len(keys) > 1 or not grouped.sort)):
             return None
         digits, values, room = [], [], most_slots(rows)
         for key in keys:
@@ -61,9 +61,11 @@ class Slots:
         grouped = self.grouped
         slots = np.flatnonzero(used) if used is not None and grouped.sort else self._in_use()
         segment = np.full(self.size, -1)
-        if _is_in_order(grouped, self.keys) and self.digits[0].codes is self.keys[0].values:
+        if self._are_in_order():
+            if not (grouped.observed or _is_integer(self.values[0])):
+                slots = np.arange(self.size)
             segment[slots] = np.arange(len(slots))
-            return segment, pd.Index(self.values[0][slots], name=self.keys[0].name)
+            return segment, pd.Index(self.values[0][slots], name=self.keys[0].name, copy=False)
         codes = np.unravel_index(slots, [digit.size for digit in self.digits])
         few = pd.Series(slots).groupby(
             [values.take(code) for values, code in zip(self.values, codes, strict=True)],
@@ -83,6 +85,12 @@ class Slots:
         )
         return found
 
+    def _are_in_order(self) -> bool:
+        """Whether the slots are the segments: one sorted key that is its own code, never blank."""
+        values, digit = self.keys[0].values, self.digits[0]
+        own = digit.first == 0 if isinstance(values, pd.Categorical) else digit.codes is values
+        return len(self.keys) == 1 and self.grouped.sort and own
+
     def _in_use(self) -> Ints:
         """The slots that have rows: sorted, or for an unsorted groupby, as they first appear."""
         unseen, found = np.ones(self.size, dtype=bool), []
@@ -96,11 +104,6 @@ class Slots:
         return np.concatenate(found) if found else np.flatnonzero(~unseen)
 
 
-def _is_in_order(grouped: Any, keys: list[Key]) -> bool:
-    """Whether the index is the sorted values of one integer key."""
-    return len(keys) == 1 and grouped.sort and _is_integer(keys[0].values)
-
-
 def _is_integer(values: Any) -> bool:
     return isinstance(values, np.ndarray) and values.dtype.kind in "iu"
 
@@ -109,11 +112,13 @@ def _code(key: Key, room: int) -> tuple[Digit, Any] | None:
     """Categoricals and close integers are their own codes. Anything else is looked up."""
     values = key.values
     if isinstance(values, pd.Categorical):
-        first = min(int(values.codes.min()), 0)
+        first, codes = min(int(values.codes.min()), 0), np.arange(len(values.categories))
+        if values.categories is not key.categories:
+            codes = key.categories.get_indexer(values.categories)
         each = pd.Categorical.from_codes(
-            np.arange(first, len(values.categories)), dtype=values.dtype
+            np.r_[-1, codes] if first else codes, key.categories, values.ordered, validate=False
         )
-        return Digit(values.codes, first, len(each)), each.set_categories(key.categories)
+        return Digit(values.codes, first, len(each)), each
     if _is_integer(values) and (span := _span(values, room)):
         return Digit(values, span.start, len(span)), np.arange(
             span.start, span.stop, 1, values.dtype

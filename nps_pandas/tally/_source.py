@@ -139,7 +139,8 @@ class PandasSource:
             self._rows_checked = True
             self._check_rows(column, request)
         beside = isinstance(self.data, pd.DataFrame) and request.counts is None
-        if beside and check_against_categories(self.data, column, request.reader):
+        arrays = internals.column_arrays(self.data) if beside else []
+        if beside and check_against_categories(self.data, column, request.reader, arrays):
             request = replace(request, reader=request.reader.without_scale_warning())
         return Survey(self, column, request)
 

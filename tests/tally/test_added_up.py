@@ -55,6 +55,7 @@ def test_totals(name, beside):
         {"comment": list("abcd"), "count": [1, 3, 2, 1]},
         {"comment": list("abcd"), "n": [101, 102, 103, 104]},
         {"n": [40, 40, 25, 25]},
+        {"n": [40, 40, 25, 25], "weight": [0.5, 1.1, 1.2, 1.3]},
     ],
 )
 def test_respondents_are_quiet(beside):

@@ -119,6 +119,16 @@ def test_index_levels_and_slices(name):
     assert_as_pandas(frame.iloc[::-2], by=name, observed=True, sort=False)
 
 
+@pytest.mark.parametrize("dtype", [object, "string[pyarrow]", "category"])
+@pytest.mark.parametrize("stem", ["", "Köln branch ", "x" * 70])
+def test_spellings_among_many_segments(dtype, stem):
+    names = [f"{stem}a{number}" for number in range(2100)]
+    frame = pd.DataFrame({"k": pd.Series([*names, f" {stem}A 77."], dtype=dtype), "q": 9})
+    assert len(frame.iloc[:-1].nps.score("q", by="k")) == 2100
+    with pytest.warns(NPSWarning, match="differ only in case.*A 77"):
+        frame.nps.score("q", by="k")
+
+
 def test_only_blank_keys():
     frame = make_frame(["text", "floats"]).assign(floats=np.nan)
     for by, dropna in product(["floats", ["text", "floats"]], [True, False]):
