@@ -46,7 +46,7 @@ def follow(
     """The segments and their trend, from one pass over the rows."""
     timeline = timing.timeline(survey)
     codes = np.where(timeline.codes < 0, timeline.slots, timeline.codes.astype(np.intp))
-    cells = survey.tally(codes, timeline.slots + 1, pooled=True, waves=True)
+    cells = survey.tally(codes, timeline.slots + 1, pooled=True, waves=timeline.waves)
     cut = Periods(timeline, Settings.of(options, FOR_DIFFERENCES).estimator, questions)
     beside = None if tables is None else tables(codes, timeline.slots + 1)
     overview = Overview.of(cells, Settings.of(options).estimator, cut, beside, drawn)

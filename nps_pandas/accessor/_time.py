@@ -6,7 +6,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from nps_pandas._checks import unit_factor
 from nps_pandas._errors import NPSError, quote
 from nps_pandas.accessor._base import Accessor, Part, cross, tabulate
 from nps_pandas.accessor._compare import segments_of
@@ -205,7 +204,7 @@ class TimeVerbs(Accessor):
 
         def count(survey: Survey) -> Part:
             timeline = dated[survey]
-            cells = survey.tally(timeline.codes, timeline.slots, waves=True)
+            cells = survey.tally(timeline.codes, timeline.slots, waves=timeline.waves)
             return compute(cells, timeline, survey.groups.index)
 
         zone = {} if timing.extra.zone is None else {"tz": timing.extra.zone}
@@ -223,6 +222,7 @@ class TimeVerbs(Accessor):
         *,
         dayfirst: bool | None = None,
         column: ColumnNames | None = None,
+        confidence_level: float | None = None,
         **options: Unpack[Counting],
     ) -> pd.DataFrame:
         """Split the overall change into who answered (mix) and how they answered (rate).
@@ -236,12 +236,30 @@ class TimeVerbs(Accessor):
         dayfirst : bool, optional
             How to read dates such as 03/04/2025, where both orders fit.
         column : label or list of labels, optional
+        confidence_level : float, optional
+            Give each part an interval at this level, such as 0.95.
         **options
 
         Returns
         -------
         DataFrame
             ``mix, rate, total`` for each segment. The totals sum to the overall change.
+            `confidence_level` adds ``mix_lower, mix_upper``, and likewise for the other two.
+
+        See Also
+        --------
+        changes : Whether the score has moved at all.
+        adjust : Segments' scores at the same mix of respondents.
+
+        Notes
+        -----
+        Chance alone gives parts of several points, so ask for the intervals before explaining
+        one. A segment that appears or disappears is all mix, and its rate of 0 has no interval.
+
+        References
+        ----------
+        .. [1] Kitagawa, E. M. (1955). Components of a difference between two rates. Journal of the
+           American Statistical Association, 50(272), 1168-1194.
 
         Examples
         --------
@@ -250,7 +268,8 @@ class TimeVerbs(Accessor):
         >>> df.groupby("app").nps.decompose("year", 1, 2).sum().tolist()
         [50.0, 0.0, 50.0]
         """
-        settings = Settings.of(options)
+        settings = Settings.of({**options, "confidence_level": confidence_level}, FOR_DIFFERENCES)
+        intervals = confidence_level is not None
 
         def compute(survey: Survey) -> Part:
             index, values = segments_of(survey, "decompose"), survey.source.values("period", period)
@@ -263,10 +282,11 @@ class TimeVerbs(Accessor):
             tally = survey.tally(
                 np.select([earlier, later], [0, 1], -1), 2, pooled=True, waves=True
             )
-            return Part(decomposition_columns(tally, unit_factor(settings.estimator.units)), index)
+            return Part(decomposition_columns(settings.estimator, tally, intervals), index)
 
         extra = Extra("period", period, whole_days=True)
         frame = self._run(column, settings, compute, extra, before=before, after=after)
         frame.attrs["method"] = "kitagawa"
-        del frame.attrs["confidence_level"]
+        if not intervals:
+            del frame.attrs["confidence_level"]
         return frame

@@ -13,6 +13,7 @@ from nps_pandas._types import Bools, Floats, Ints
 from nps_pandas.inference._contrast_design import CENSUS, Effects, design_effects
 from nps_pandas.inference._contrasts import Contrasts, both_sides, correlations
 from nps_pandas.inference._describe import Columns
+from nps_pandas.inference._estimates import estimates_of
 from nps_pandas.inference._p_value import adjust
 from nps_pandas.inference._saddlepoint import permutation_z
 from nps_pandas.inference._scan import DATE_PENALTY, Scan, drift_threshold
@@ -67,6 +68,7 @@ def change_columns(
     has_drift = allowed.sum(axis=1) > 1
     steps = Contrasts.steps(weights, squares, allowed)
     drifts = Contrasts.drifts(weights, squares, times, np.flatnonzero(has_drift))
+    _check_weights(cells, usable & allowed.any(axis=1, keepdims=True))
     effects = Effects.none(len(steps) + len(drifts))
     if cells.design is not None and cells.design.has_structure:
         effects = design_effects(cells.design, weights, squares, steps, drifts)
@@ -105,6 +107,15 @@ def change_columns(
     if cells.respondents is not None:
         columns["respondents"] = people.arriving.sum(axis=1)
     return columns | {"p_value": p_value, "p_adjusted": adjusted, "significant": adjusted < alpha}
+
+
+def _check_weights(cells: Tally, tested: Bools) -> None:
+    """Warn, as for any score, where a few people hold most of the weight of a whole series."""
+    if cells.design is not None:
+        segment, cell = np.nonzero(tested)[0], np.flatnonzero(tested)
+        series = sparse.csr_array((np.ones(len(cell)), (segment, cell)), (len(tested), tested.size))
+        members = sparse.csr_array(sparse.kron(series, sparse.identity(3)))
+        estimates_of(cells.recombine(members, series @ cells.missing, series @ cells.headcount))
 
 
 def _cuts(answered: Bools, people: _People, least: int) -> Bools:

@@ -26,7 +26,8 @@ def trend_columns(
 ) -> Columns:
     """Each row's interval, and its change from its row in `baselines`, where that is not -1."""
     columns, now = interval_columns(estimator, windows), np.flatnonzero(baselines >= 0)
-    tested = compare_segments(tester, windows, now, baselines[now])
+    far_tail = correction not in (None, "none") and len(now) > 1
+    tested = compare_segments(tester, windows, now, baselines[now], far_tail=far_tail)
     for name, source in _CHANGE.items():
         columns[name] = np.full(len(windows), np.nan)
         columns[name][now] = tested[source]

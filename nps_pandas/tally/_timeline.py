@@ -129,6 +129,13 @@ class Timeline:
         """Each row's slot, or -1 without a date."""
         return self.dated.by_row(self.slot)
 
+    @property
+    def waves(self) -> bool | Ints:
+        """For `Survey.tally`: each period is a sample of its own, and so are the undated rows."""
+        if self.slots == len(self):
+            return True
+        return np.where(self.codes < 0, len(self), self.dated.by_row(self.dated.period).astype(int))
+
     @cached_property
     def _coverage(self) -> Coverage:
         return Coverage.of(self.dated, self.answers)
