@@ -52,6 +52,8 @@ class Structure(NamedTuple):
         # Both variances lose a degree of freedom to the segment's own mean; restore each one's.
         # Heavily weighted clusters pull that mean towards themselves, as if there were fewer.
         fewer = np.maximum(even, units * divide(kish_answers, n))
+        # So do large ones, which matters more as a finite population narrows the interval.
+        fewer -= np.minimum(2 * (1 - fpc), 1) * (fewer - even)
         restored = divide(fewer, np.where(units > 1, np.maximum(fewer - 1, 1e-9), fewer))
         designed = variance * restored / bessel(footprint.sampled)
         weighted = weights_only_variance * bessel(n)

@@ -132,4 +132,9 @@ def _tango_bounds(changes: Estimates, alpha: Floats) -> tuple[Floats, Floats]:
     longer = (squares + 4) / (up + down + 2) / length
     lower += (longer - 1) * np.minimum(lower - np.minimum(mean, 0), 0)
     upper += (longer - 1) * np.maximum(upper - np.maximum(mean, 0), 0)
+    if changes.structure is not None:
+        # A finite population narrows the interval to a few people's moves, so correct for
+        # continuity: half a move, times the fraction sampled.
+        half = length / 2 * (1 - changes.structure.fpc) / changes.n
+        lower, upper = lower - half, upper + half
     return np.where(census, mean, lower), np.where(census, mean, upper)

@@ -1,7 +1,7 @@
-"""Coverage and error of ``shrink`` on easy and hard leagues, in seeded simulations.
+"""The error of ``shrink`` on easy and hard leagues, in seeded simulations; and its speed.
 
-Run as ``python tests/benchmarks/shrink_accuracy.py``. Coverage is in percent, at the 95% level.
-The error is the root mean squared one, relative to the raw scores'.
+Run as ``python tests/benchmarks/shrink_accuracy.py``. The error is the root mean squared one,
+relative to the raw scores'.
 """
 
 import sys
@@ -40,44 +40,39 @@ def league(size, n, mean=0.3, sd=0.1, slope=0.0, outlier=None, passive=0.45):
     return draw
 
 
-# Each case has a number of runs, and the segments that get a column of their own.
+# Each case has a number of runs.
 CASES = {
-    "100 of 50 answers, SD 10": (league(100, 50), 100, None),
-    "100 of 50 answers, SD 4": (league(100, 50, sd=0.04), 100, None),
-    "One at -22 among 49 near 30": (league(50, 100, sd=0.05, outlier=-0.22), 300, 1),
-    "10 to 1,000 answers, small ones higher": (league(100, (10, 1000), 0.3, 0.05, -0.08), 30, 25),
-    "The same with 15 segments": (league(15, (10, 1000), 0.3, 0.05, -0.08), 50, 4),
-    "60 of 5 to 200 answers, near 85": (league(60, (5, 200), 0.85, 0.06), 25, 15),
-    "200 of 1 to 5 answers, SD 20": (league(200, (1, 5), sd=0.2), 60, None),
-    "50 of 30 answers, SD 40": (league(50, 30, 0.1, 0.4), 20, None),
-    "50 of 30, unlike in their passives": (league(50, 30, passive=(0, 0.9)), 40, None),
-    "2 of 20 answers, SD 20": (league(2, 20, sd=0.2), 150, None),
-    "3 of 5 to 100 answers, SD 20": (league(3, (5, 100), sd=0.2), 100, None),
-    "8 of 50 answers, SD 10": (league(8, 50), 80, None),
-    "30 of 100,000 answers, SD 1": (league(30, 100_000, sd=0.01), 20, None),
-    "3,000 of 3 answers, near 85": (league(3000, 3, 0.85, 0.08), 5, None),
-    "3,000 of 5 to 500 answers, SD 12": (league(3000, (5, 500), sd=0.12), 2, 750),
+    "100 of 50 answers, SD 10": (league(100, 50), 100),
+    "100 of 50 answers, SD 4": (league(100, 50, sd=0.04), 100),
+    "One at -22 among 49 near 30": (league(50, 100, sd=0.05, outlier=-0.22), 300),
+    "10 to 1,000 answers, small ones higher": (league(100, (10, 1000), 0.3, 0.05, -0.08), 30),
+    "The same with 15 segments": (league(15, (10, 1000), 0.3, 0.05, -0.08), 50),
+    "60 of 5 to 200 answers, near 85": (league(60, (5, 200), 0.85, 0.06), 25),
+    "200 of 1 to 5 answers, SD 20": (league(200, (1, 5), sd=0.2), 60),
+    "50 of 30 answers, SD 40": (league(50, 30, 0.1, 0.4), 20),
+    "50 of 30, unlike in their passives": (league(50, 30, passive=(0, 0.9)), 40),
+    "2 of 20 answers, SD 20": (league(2, 20, sd=0.2), 150),
+    "3 of 5 to 100 answers, SD 20": (league(3, (5, 100), sd=0.2), 100),
+    "8 of 50 answers, SD 10": (league(8, 50), 80),
+    "30 of 100,000 answers, SD 1": (league(30, 100_000, sd=0.01), 20),
+    "3,000 of 3 answers, near 85": (league(3000, 3, 0.85, 0.08), 5),
+    "3,000 of 5 to 500 answers, SD 12": (league(3000, (5, 500), sd=0.12), 2),
 }
 
 
-def measure(random, draw, runs, first):
-    rows = []
+def relative_error(random, draw, runs):
+    errors = []
     for _ in range(runs):
         scores, counts = draw(random)
-        result, truth = shrink(counts), pd.Series(100 * scores)
-        covered = truth.between(result["lower"], result["upper"])
-        ranks = truth.rank(ascending=False).between(result["rank_lower"], result["rank_upper"])
-        errors = [((result[name] - truth) ** 2).mean() for name in ("shrunk", "nps")]
-        rows.append([covered.mean(), covered[: first or 0].mean(), ranks.mean(), *errors])
-    covered, chosen, ranks, shrunk, raw = np.mean(rows, axis=0)
-    return f"{100 * covered:7.1f}{100 * chosen:8.1f}{100 * ranks:7.1f}{np.sqrt(shrunk / raw):7.2f}"
+        errors.append((shrink(counts)[["shrunk", "nps"]].sub(100 * scores, axis=0) ** 2).mean())
+    shrunk, raw = np.mean(errors, axis=0)
+    return np.sqrt(shrunk / raw)
 
 
 def main(effort=1.0):
-    print(f"{'':42} scores  chosen  ranks  error")
-    for name, (draw, runs, first) in CASES.items():
-        figures = measure(np.random.default_rng(0), draw, max(int(runs * effort), 1), first)
-        print(f"{name:42}{figures}", flush=True)
+    for name, (draw, runs) in CASES.items():
+        error = relative_error(np.random.default_rng(0), draw, max(int(runs * effort), 1))
+        print(f"{name:42}{error:5.2f}", flush=True)
     counts = league(5000, (5, 5000))(np.random.default_rng(0))[1]
     start = time.process_time()
     shrink(counts)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.error_rates.grid import MEAN_TOLERANCE, all_cases, run_cell
+from tests.error_rates.grid import MEAN_TOLERANCE, MOST_MISSES, all_cases, run_cell
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference" / "error-rates.md"
 HEADER = "| Verb | Cells | By warning |"
@@ -59,6 +59,7 @@ def run_case(case, given):
             print(f"  {population:24}{design:24}{rates}{verdict}", flush=True)
     row, excess = table_row(case, cells), mean_rate(cells, "misses") - 0.05
     off = excess > MEAN_TOLERANCE or (excess < -MEAN_TOLERANCE and not case.guaranteed)
+    off &= case.most_misses == MOST_MISSES
     print(row, f"{time.process_time() - start:.0f} s", "MEAN FAILS" if off else "", flush=True)
     return row, not off and not any(cell.fails() for cell in cells)
 

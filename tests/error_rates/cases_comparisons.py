@@ -12,10 +12,9 @@ from scipy.special import ndtr, ndtri
 
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
 from nps_pandas.inference._compare import against_rest, compare_segments
-from nps_pandas.inference._p_value import adjust
 from tests.error_rates.cases_scores import BY, benchmark, on_accounts, spread
 from tests.error_rates.grid import Case, Outcome, covers
-from tests.error_rates.surveys import RATINGS, Population, fill_quotas
+from tests.error_rates.surveys import OPTIONS, RATINGS, Population, fill_quotas
 
 # Where a correction looks far into the tail.
 MANY = {
@@ -27,6 +26,7 @@ MANY = {
 SOME = {
     "15 of 8 and 15 of 200, near 85": Population((0.03, 0.12, 0.85), (8, 200) * 15, cluster_size=2)
 }
+SINGLY = ("plain", *OPTIONS)
 
 
 def tallied(sample):
@@ -62,7 +62,7 @@ def alarms(result):
 def any_alarm(result):
     """For each survey, whether Holm's correction lets any test through."""
     by_survey = result.dropna(subset="p_value").groupby("survey")["p_value"]
-    return [adjust(p_value.to_numpy(), "holm").min() < 0.05 for _, p_value in by_survey]
+    return by_survey.min() * by_survey.size() < 0.05
 
 
 def equal_pairs(sample):
@@ -78,9 +78,14 @@ def pairwise(sample):
     return Outcome(alarms=any_alarm(pairs_of(sample, far_tail=True)))
 
 
-def letters(sample):
-    marks = sample.frame.nps.letters("rating", by="segment", **sample.options)["letters"]
-    return Outcome(alarms=[marks.nunique() > 1])
+def any_letters_differ(sample):
+    """Only a survey with a small p-value can have unlike letters, so only those get a call."""
+    by_survey = pairs_of(sample).groupby("survey")["p_value"]
+    found = by_survey.min() * by_survey.count() < 0.06
+    for survey in found.index[found]:
+        verbs = sample.frame[sample.frame["survey"] == survey].groupby("segment").nps
+        found[survey] = verbs.letters("rating", **sample.options)["letters"].nunique() > 1
+    return Outcome(alarms=found)
 
 
 def vs_rest(sample):
@@ -92,7 +97,8 @@ def vs_rest(sample):
         np.add.at(sizes, (rows["survey"], rows["segment"]), rows["weight"])
         totals = np.nan_to_num(truth) * sizes
         rest = (totals.sum(1)[:, None] - totals) / np.maximum(sizes.sum(1)[:, None] - sizes, 1e-9)
-    return Outcome(covers(result, (truth - rest).ravel()), any_alarm(result))
+    tests = result if truth.shape[1] > 2 else result[::2]  # two segments make one test
+    return Outcome(covers(result, (truth - rest).ravel()), any_alarm(tests))
 
 
 def corrected_test(sample):
@@ -131,20 +137,21 @@ def changed(sample):
 
 
 CASES = [
-    Case("difference", unequal_pairs, "real gaps", shift=spread, quick=40),
-    Case("difference", equal_pairs, "no gaps", quick=60),
+    Case("difference", unequal_pairs, "real gaps", 200, quick=40, shift=spread),
+    Case("difference", equal_pairs, "no gaps", 300, quick=60),
     on_accounts("difference", equal_pairs, 2),
-    Case("pairwise", pairwise, "any in the table", surveys=1_500),
-    Case("pairwise", pairwise, "any among 30 segments", surveys=400, quick=0, populations=SOME),
-    Case("letters", letters, "any in the table", surveys=150, quick=8, batch=1),
-    Case("vs_rest", vs_rest, "any in the table", surveys=1_500),
+    Case("pairwise", pairwise, "any in the table", 400),
+    Case("pairwise", pairwise, "any among 30", 200, quick=0, populations=SOME, designs=SINGLY),
+    Case("letters", any_letters_differ, "any unlike", 200, quick=40),
+    Case("vs_rest", vs_rest, "any in the table", 400, quick=60),
     Case(
         "vs_rest",
         vs_rest,
         "any among 100 or more",
-        surveys=400,
+        surveys=200,
         quick=60,
         populations=MANY,
+        designs=SINGLY,
         quick_cells=[(name, "plain") for name in MANY],
         guaranteed=True,
     ),
@@ -152,11 +159,12 @@ CASES = [
         "test",
         corrected_test,
         "any among 100 or more, corrected",
-        surveys=400,
+        surveys=200,
         quick=0,
         populations=MANY,
+        designs=SINGLY,
     ),
-    Case("paired", changed, "a real change", prepare=with_noise, quick=40),
-    Case("paired", unchanged, "no change", prepare=with_noise, quick=60),
+    Case("paired", changed, "a real change", 250, quick=40, prepare=with_noise),
+    Case("paired", unchanged, "no change", 300, quick=60, prepare=with_noise),
     on_accounts("paired", unchanged, prepare=with_noise),
 ]

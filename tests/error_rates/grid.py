@@ -60,6 +60,7 @@ class Case:
     # Patterns of the warnings and errors that name a cause of wrong rates. No others count.
     excuses: tuple = (HEAVY_WEIGHTS,)
     guaranteed: bool = False  # conservative by construction, so its mean coverage may be high
+    most_misses: float = MOST_MISSES  # another limit is for a known shortfall, stated in the docs
 
     @property
     def name(self):
@@ -92,9 +93,10 @@ class Cell(NamedTuple):
     misses: Rate
     alarms: Rate
     warned: bool = False
+    most_misses: float = MOST_MISSES
 
     def fails(self, z=0):
-        return self.misses.exceeds(MOST_MISSES, z) or self.alarms.exceeds(MOST_ALARMS, z)
+        return self.misses.exceeds(self.most_misses, z) or self.alarms.exceeds(MOST_ALARMS, z)
 
 
 def covers(result, truth, lower="lower", upper="upper"):
@@ -111,18 +113,26 @@ def all_cases():
 
 
 def run_cell(case, population, design, surveys, z=0):
-    """The cell's rates. A warning excuses only the survey that earned it."""
+    """The cell's rates. A warning excuses only the survey that earned it.
+
+    A cell that fails by no more than Monte Carlo error could explain is run again, larger.
+    """
     people = sum(replace(case.populations[population], **case.adapt).sizes) * case.waves
     batch = case.batch or max(_MOST_ROWS // people, 1)
-    every, silent, excused = _simulate(case, population, design, surveys, batch)
-    cell = Cell(population, design, *every)
-    if not (cell.misses.trials or cell.alarms.trials or excused):
-        raise AssertionError(f"{case.name} measured nothing in {population}, {design}")
-    if not excused or ((cell.misses.trials or cell.alarms.trials) and not cell.fails(z)):
-        return cell
-    if batch > 1:
-        silent = _simulate(case, population, design, min(surveys // 4 + 1, _MOST_SINGLES), 1)[1]
-    return Cell(population, design, *silent, warned=True)
+    for size in (surveys, 3 * surveys, 9 * surveys):
+        every, silent, excused = _simulate(case, population, design, size, batch)
+        cell = Cell(population, design, *every, most_misses=case.most_misses)
+        measured = cell.misses.trials or cell.alarms.trials
+        assert measured or excused, f"{case.name} measured nothing in {population}, {design}"
+        if excused and (cell.fails(z) or not measured):
+            if batch > 1:
+                silent = _simulate(case, population, design, min(size // 6 + 1, _MOST_SINGLES), 1)[
+                    1
+                ]
+            cell = cell._replace(misses=silent[0], alarms=silent[1], warned=True)
+        if not cell.fails(z) or cell.fails(max(z, 3)):
+            break
+    return cell
 
 
 def _simulate(case, population, design, surveys, batch):

@@ -9,6 +9,7 @@ import pytest
 from nps_pandas import NPSWarning
 from nps_pandas.accessor._verbs import VERB_NAMES
 from tests.error_rates.__main__ import HEADER, rewrite
+from tests.error_rates.cases_comparisons import pairs_of, rests_of
 from tests.error_rates.grid import MEAN_TOLERANCE, Case, Outcome, Rate, all_cases, run_cell
 from tests.error_rates.surveys import DESIGNS, POPULATIONS, draw
 
@@ -80,3 +81,14 @@ def test_the_truth_is_what_a_vast_survey_finds(design):
 def test_a_run_rewrites_only_its_own_rows():
     page = f"Above\n{HEADER}\n|---|\n| `a` | 1 |\n| `b`, x | 2 |\n| `c` | 3 |\n\nBelow\n"
     assert rewrite(page, "b", ["| `b` | 9 |"]) == page.replace(", x | 2", " | 9")
+
+
+@pytest.mark.filterwarnings("ignore:.*different rates")
+@pytest.mark.parametrize("design", ["weights+clusters", "strata+population", "respondent"])
+def test_a_batch_of_surveys_gives_what_the_verbs_give_for_each(design):
+    sample = draw(np.random.default_rng(0), POPULATIONS["easy"], DESIGNS[design], 2)
+    verbs = sample.frame[sample.frame["survey"] == 1].groupby("segment").nps
+    for batch, verb in ((pairs_of, verbs.pairwise), (rests_of, verbs.vs_rest)):
+        found, expected = batch(sample, far_tail=True)[3:], verb(column="rating", **sample.options)
+        columns = ["lower", "upper", "p_value"]
+        np.testing.assert_allclose(found[columns], expected[columns], rtol=0.01, atol=0.05)
