@@ -30,7 +30,6 @@ extra_css:
 hooks:
   - docs/scripts/hooks.py
 markdown_extensions:
-  - admonition
   - pymdownx.arithmatex:
       generic: true
   - pymdownx.highlight
@@ -45,15 +44,10 @@ plugins:
         python:
           paths: [.]
           options:
-            docstring_style: numpy
-            docstring_section_style: list
-            docstring_options:
-              warn_unknown_params: false
-              warn_missing_types: false
+            docstring_style: null
             extensions:
               - docs/scripts/docstrings.py
             filters: ["!^_"]
-            inherited_members: true
             separate_signature: true
             line_length: 80
             merge_init_into_class: true

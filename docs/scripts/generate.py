@@ -101,7 +101,7 @@ def directive(path: str) -> str:
         for name, member in vars(thing).items()
         if inspect.isfunction(member) and name[0] != "_" and member.__doc__ and not shares_members
     ]
-    return f"::: nps_pandas.{path}\n    options:\n      members: [{', '.join(own)}]"
+    return f"::: nps_pandas.{path}\n    options:\n      members: {own or 'false'}"
 
 
 def api_pages() -> dict[str, list[str]]:
