@@ -68,7 +68,7 @@ def one_sided(sample):
 
 
 def ever_missed(sample):
-    """Whether any of 20 looks at the answers so far misses."""
+    """Whether any look at the answers so far misses."""
     frame = sample.frame
     counts = frame.groupby([*BY, "wave", "rating"]).size().unstack(fill_value=0)
     so_far = counts.reindex(columns=[3, 8, 10], fill_value=0).groupby(BY).cumsum()
@@ -131,10 +131,12 @@ CASES = [
     Case(
         "interval",
         ever_missed,
-        "anytime, over 20 looks",
-        surveys=100,
-        quick=10,
-        waves=20,
+        "anytime, at all of 365 looks",
+        surveys=300,
+        quick=0,
+        waves=365,
+        populations={name: POPULATIONS[name] for name in ("easy", "near 85")},
+        adapt={"sizes": (4,)},
         designs=("plain",),
         guaranteed=True,
     ),
