@@ -14,6 +14,7 @@ from nps_pandas._checks import check_probability, check_whole, unit_factor
 from nps_pandas._errors import NPSError, counted, listing, quote, spell, warn
 from nps_pandas._types import Bools, Floats
 from nps_pandas.inference._describe import Columns
+from nps_pandas.inference._estimates import estimates_of
 from nps_pandas.inference._p_value import adjust, check_correction
 from nps_pandas.models._drivers_bootstrap import replicate_covariances
 from nps_pandas.models._drivers_importance import contributions, ranks, share_bounds
@@ -75,6 +76,8 @@ def driver_columns(
     whole = rows.take(used)
     if _people(whole, np.ones((len(used), 1), dtype=bool))[0] >= (rows.min_n or 0):
         _check_items(names, values[used], whole)
+
+    estimates_of(rows.tally())  # for its warning of heavy weights
 
     people = np.zeros((rows.size, len(items)), dtype=np.int64)
     problems: dict[str, list[Any]] = defaultdict(list)

@@ -14,7 +14,7 @@ from scipy import sparse
 from nps_pandas._types import Floats, Ints
 from nps_pandas.tally._rows import Rows
 
-REPLICATES = 500
+REPLICATES = 400
 _BLOCK = 1024  # units or rows at a time
 _LEAST_SHAPE = 0.01
 
@@ -73,13 +73,16 @@ def _multipliers(
         random = np.random.default_rng([seed, 0])
         for start in range(0, len(count), _BLOCK):
             units = slice(start, min(start + _BLOCK, len(count)))
-            shapes = (shape[stratum[units]] * count[units])[:, None]
-            yield units, random.standard_gamma(shapes, (len(shapes), REPLICATES)) + 1e-100
+            shapes = shape[stratum[units]] * count[units]
+            draws, other = random.standard_exponential((len(shapes), REPLICATES)), shapes != 1
+            size = other.sum(), REPLICATES
+            draws[other] = random.standard_gamma(shapes[other, None], size) + 1e-100
+            yield units, draws
 
     if len(strata) == 1:  # a factor that all units share cancels from a mean
         yield from gammas()
         return
-    # The same draws are made twice, since keeping them would take 4 kB a unit.
+    # The same draws are made twice, since keeping them would take 3 kB a unit.
     elsewhere = (shape * (sampled - np.bincount(stratum, count)))[:, None]
     sums = np.random.default_rng([seed, 1]).standard_gamma(elsewhere, (len(strata), REPLICATES))
     for units, draws in gammas():

@@ -29,13 +29,14 @@ def shapley(covariances: Floats) -> Floats:
 
     Sweeping out each item in turn, or not, leaves the residual variance of every subset.
     """
-    left = covariances.transpose(1, 2, 0)[
-        :, :, None, :
-    ]  # (variables, variables, subsets, matrices)
+    # Its axes are the variables, the variables again, the subsets and the matrices.
+    left = covariances.transpose(1, 2, 0)[:, :, None, :]
     while len(left) > 1:
         without, pivot = left[1:, 1:], np.maximum(left[0, 0], _RIDGE)
-        swept = without - left[1:, :1] * (left[:1, 1:] / pivot)
-        left = np.concatenate([without, swept], axis=2)
+        both = np.empty((*without.shape[:2], 2, *without.shape[2:]))
+        both[:, :, 0], swept = without, both[:, :, 1]
+        np.subtract(without, np.multiply(left[1:, :1], left[:1, 1:] / pivot, out=swept), out=swept)
+        left = both.reshape(*without.shape[:2], -1, len(covariances))
     explained = covariances[:, -1, -1] - left[0, 0]
     return np.asarray(explained.T @ _shapley_weights(covariances.shape[-1] - 1))
 
@@ -66,9 +67,13 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     """
     t = stdtrit(freedom, 1 - alpha / 2)
     totals = replicates.sum(axis=1, keepdims=True)
-    angle = np.arcsin(np.sqrt(parts / parts.sum()))
-    margin = t * np.arcsin(np.sqrt(np.nan_to_num(divide(replicates, totals)))).std(axis=0)
-    lower, upper = np.sin(np.clip([angle - margin, angle + margin], 0, np.pi / 2)) ** 2
+    share = parts / parts.sum()
+    angle = np.arcsin(np.sqrt(share))
+    errors = np.arcsin(np.sqrt(np.nan_to_num(divide(replicates, totals)))) - angle
+    # A share that came out low also looks steadier than it is, except in its upper tail.
+    below = errors.std(axis=0)
+    above = np.maximum(below, np.sqrt(2 * (errors.clip(0) ** 2).mean(axis=0)))
+    lower, upper = np.sin(np.clip([angle - t * below, angle + t * above], 0, np.pi / 2)) ** 2
 
     # The shares θ with (part - θ·total)² ≤ t²·var(part - θ·total), or a·θ² - 2b·θ + c ≤ 0.
     part = 2 * parts - replicates.mean(axis=0)
@@ -81,7 +86,6 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     bounded = (a > 0) & (total > 0)
     lower = np.where(bounded, np.minimum(lower, divide(b - reach, a)), float(len(parts) == 1))
     upper = np.where(bounded, np.maximum(upper, divide(b + reach, a)), 1.0)
-    share = parts / parts.sum()
     return np.array([lower.clip(0, share), upper.clip(share, 1)])
 
 

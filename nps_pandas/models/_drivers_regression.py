@@ -14,7 +14,7 @@ from nps_pandas.tally._rows import Rows
 
 _SINGULAR = 1e-10  # an eigenvalue of a correlation matrix that counts as 0
 # As in the adjusted Wald interval, a few imagined answers keep a variance away from 0.
-PSEUDO_ANSWERS, PSEUDO_VARIANCE = 3.0, 0.5
+PSEUDO_ANSWERS, PSEUDO_VARIANCE = 2.0, 0.5
 
 
 class Regressors(NamedTuple):
@@ -106,8 +106,8 @@ def fit_slopes(regressors: Regressors, rows: Rows) -> Slopes:
     pseudo = PSEUDO_VARIANCE * (rows.frequency * fpc * weight**2) @ a**2
     blended = (freedom * reduced + PSEUDO_ANSWERS * pseudo) / (freedom + PSEUDO_ANSWERS)
     variance = rows.covariance(influence, diagonal=True)
-    corrected = np.maximum(np.maximum(blended, reduced), variance)
-    return Slopes(slope, variance, corrected, np.maximum(freedom, 1), x @ slope, residual)
+    corrected = np.maximum(blended, reduced)
+    return Slopes(slope, variance, corrected, freedom + PSEUDO_ANSWERS, x @ slope, residual)
 
 
 def sampling_units(rows: Rows) -> tuple[Ints, Floats]:
