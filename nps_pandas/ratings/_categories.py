@@ -133,7 +133,9 @@ def _candidates(
         if is_named_for_categories(names[place], column):
             found = kinds[place] in "iufOU"
         elif kinds[place] in "OU":
-            found = any(map(_is_category, listed(arrays[place], _GLANCE)))
+            array = arrays[place]
+            array = array.categories.array if isinstance(array, pd.Categorical) else array
+            found = any(map(_is_category, listed(array, _GLANCE)))
         else:
             continue
         if found and not is_earlier(names[place]):

@@ -131,7 +131,7 @@ class Survey:
         if weights is not None:
             rows = len(self.source.data) if people is None else people.sum()
             design = Design.of_independent_rows(squares, rows)
-            if self.request.min_n and not weights.all():
+            if weights.min(initial=1) == 0:
                 weighed = np.where(weights > 0, categories, np.int8(MISSING))
                 headcount = total(count(weighed, people, None).counts).astype(np.int64)
         counts = cells.counts.astype(np.int64, copy=False)
