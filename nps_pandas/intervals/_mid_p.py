@@ -32,7 +32,7 @@ from nps_pandas.intervals._tails import (
 
 LARGEST_ENUMERATED = 2_000
 _HALVINGS = 14
-_FEW_OUTCOMES = 6_000  # in all the samples together; a short cut would then cost more than it saves
+_FEW_OUTCOMES = 3_000  # in all the samples together; a short cut would then cost more than it saves
 
 
 def _may_keep(counts: Floats, alpha: Floats, low: Floats, high: Floats, unit: Floats) -> Bools:
