@@ -67,10 +67,13 @@ class TrendPlotVerbs(Accessor):
         """
         settings, timing = Settings.of(options), Timing.of(date, freq, window, dayfirst, options)
         check_plotting("plot_trend", ax)
-        from nps_pandas.display.plots._trend import plot_trend
+        from nps_pandas.display.plots._trend import MOST_TOGETHER, plot_trend
 
         surveys, _ = self._surveys(column, settings, timing.extra)
-        followed = (follow(survey, timing, options, len(surveys)) for survey in surveys)
+        # Only small panels, of one question, have the overall score behind them.
+        behind = len(surveys) == 1 and surveys[0].groups.size > MOST_TOGETHER
+        drawn = ["segment windows", *["overall windows"] * behind]
+        followed = (follow(each, timing, options, len(surveys), drawn=drawn) for each in surveys)
         overviews, trends = zip(*followed, strict=True)
         warn_of_trend(trends[0].undated)
         return plot_trend(scores_of(surveys, settings, overviews), Trend.of_questions(trends), ax)

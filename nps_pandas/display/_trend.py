@@ -10,7 +10,7 @@ import pandas as pd
 from nps_pandas._errors import counted
 from nps_pandas._types import Bools, Floats, Ints
 from nps_pandas.display._calendar import Calendar
-from nps_pandas.display._scores import MOST_DRAWN, Scores
+from nps_pandas.display._scores import MOST_DRAWN, PROTECTING, Scores
 from nps_pandas.inference._mix import Mix
 from nps_pandas.inference._over_time import OverTime
 from nps_pandas.intervals._base import IntervalEstimator
@@ -110,6 +110,12 @@ class Trend:
         return pd.concat([largest, scores.table.loc[extra]]), [note]
 
     @property
+    def protects(self) -> bool:
+        """Whether a score is hidden only because it would give another away."""
+        tables = [self.table] if self.overall is None else [self.table, self.overall]
+        return any((table["hidden"] & ~table["small"]).any() for table in tables)
+
+    @property
     def pooled(self) -> str:
         """The length of a rolling window, such as '3 months'; nothing for other kinds."""
         periods, days = self.window
@@ -163,4 +169,6 @@ class Trend:
 
 def absence(part: pd.DataFrame) -> str:
     """Why a series has no score at all."""
+    if (part["hidden"] & ~part["small"]).any():
+        return PROTECTING
     return "Too few answers" if part["hidden"].any() else "No dated answers"

@@ -77,9 +77,7 @@ def change_columns(
     z = np.r_[_z(steps, Effects(*parts[0])), _z(drifts, Effects(*parts[1]))]
     segment, cut = np.r_[steps.segment, drifts.segment], np.r_[steps.cut, drifts.cut]
     statistic = np.sqrt(z * z + DATE_PENALTY * (cut < 0))
-    order = np.lexsort((-statistic, segment))
-    tested, first = np.unique(segment[order], return_index=True)
-    best = order[first]
+    tested, best = _largest(segment, statistic)
 
     def by_segment(values: Floats | Ints, absent: float = np.nan) -> Floats:
         spread = np.full(shape[0], absent, dtype=np.float64)
@@ -88,8 +86,16 @@ def change_columns(
 
     scan, alpha = Scan(steps.segment, *correlations(steps, drifts), has_drift), estimator._alpha()
     p_value = by_segment(scan.p_value(by_segment(statistic[best], 0))[tested])
-    critical = scan.critical_value(alpha)[tested]
-    critical = np.where(cut[best] < 0, drift_threshold(critical), critical)
+    critical = scan.critical_value(alpha)
+    # Tail probabilities can be tiny for a shape that fits badly, so least squares chooses among
+    # those that pass.
+    noise = by_segment(np.minimum(effects.estimated, effects.greatest)[best]) * variance(
+        weights.sum(axis=1)
+    )
+    fit = divide(np.r_[steps.explained, drifts.explained], noise[segment])
+    passes = statistic >= critical[segment]
+    best = _largest(segment, passes, np.where(passes, fit + DATE_PENALTY * (cut < 0), statistic))[1]
+    critical = np.where(cut[best] < 0, drift_threshold(critical[tested]), critical[tested])
     before, after = np.r_[steps.ends, drifts.ends][best].T
     effect = _effect_at(critical, Effects(*(part[best] for part in effects)))
     reach = _reach(steps, drifts, best, critical, effect)
@@ -107,6 +113,13 @@ def change_columns(
     if cells.respondents is not None:
         columns["respondents"] = people.arriving.sum(axis=1)
     return columns | {"p_value": p_value, "p_adjusted": adjusted, "significant": adjusted < alpha}
+
+
+def _largest(segment: Ints, *keys: Floats | Bools) -> tuple[Ints, Ints]:
+    """The segments that have contrasts, and each one's highest by the first key, then the next."""
+    order = np.lexsort((*(-1.0 * key for key in reversed(keys)), segment))
+    tested, first = np.unique(segment[order], return_index=True)
+    return tested, order[first]
 
 
 def _check_weights(cells: Tally, tested: Bools) -> None:
@@ -167,8 +180,9 @@ def _reach(
 
     rows = best[~is_step] - len(steps)
     spread = variance(drifts.counts[rows].sum(axis=1) / effect[~is_step, None] + PSEUDO_ANSWERS)
-    leverage = (drifts.x[rows] ** 2 * drifts.sizes[rows]).sum(axis=1)
-    reach[:, ~is_step] = critical[~is_step] * np.sqrt(spread * leverage * effect[~is_step])
+    reach[:, ~is_step] = critical[~is_step] * np.sqrt(
+        spread * drifts.variance[rows] * effect[~is_step]
+    )
     return np.asarray(reach * (effect > CENSUS))
 
 

@@ -41,6 +41,16 @@ class Contrasts:
         return np.nan_to_num(divide(self.coefficients * total(self.weights), self.sizes))
 
     @property
+    def variance(self) -> Floats:
+        """With the weights alone, for answers of variance 1."""
+        return np.asarray((self.x**2 * self.sizes).sum(axis=1))
+
+    @property
+    def explained(self) -> Floats:
+        """The sum of squares that the fitted step or line accounts for."""
+        return np.asarray(np.diff(self.ends)[:, 0] ** 2 / self.variance)
+
+    @property
     def counts(self) -> Floats:
         return effective_counts(self.weights, self.sizes)
 

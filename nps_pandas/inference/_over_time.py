@@ -31,8 +31,9 @@ _FEW = 30  # answers
 class Followed(NamedTuple):
     """The trend of each segment, or of all of them together."""
 
-    # Each one's periods in turn: the columns of ``trend``, ``hidden``, and ``earlier``, the period
-    # that a change is from. Only full windows are compared, and ``significant`` is corrected.
+    # Each one's periods in turn: the columns of ``trend``, ``hidden``, ``small``, and
+    # ``earlier``, the period that a change is from.
+    # Only full windows are compared, and ``significant`` is corrected.
     table: pd.DataFrame
     # The columns of ``changes``, with periods as positions, and ``start`` and ``end``, where the
     # fitted line runs.
@@ -52,7 +53,7 @@ class OverTime(NamedTuple):
 
 
 class _Stretches(NamedTuple):
-    """The spans of time, none overlapping, in which a step or a drift is sought."""
+    """The spans of time in which a step or a drift is sought. No two usable ones overlap."""
 
     cells: Tally  # each segment's in turn
     usable: Bools  # (segments, stretches)
@@ -128,7 +129,7 @@ class Periods(NamedTuple):
         revealing = table.columns.intersection(["nps", "lower", "upper", "n_eff", *CATEGORIES])
         table.loc[decision.hidden, revealing] = np.nan
         position = np.where(earlier < 0, -1, earlier % max(len(timeline), 1))
-        return table.drop(columns="p_adjusted").assign(earlier=position)
+        return table.drop(columns="p_adjusted").assign(earlier=position, small=decision.small)
 
     def _stretches(
         self, slots: Tally, windows: Tally, hidden: Bools, guarded: bool, thin: bool
@@ -136,19 +137,18 @@ class Periods(NamedTuple):
         """The periods, or where those would tell more than the visible windows do, some windows."""
         timeline, width = self.timeline, self.size + 1
         usable = ~hidden.reshape(len(slots) // width, len(timeline))
-        last, spans = np.arange(len(timeline)), timeline.periods
-        if timeline.window.is_all:
-            usable[:, 1:] &= usable[:, :-1].copy()
-        elif guarded and timeline.window != Window():
-            last = timeline.apart()
-            spans, usable = timeline.windows.take(last), usable[:, last]
-        cells = spans.pool(slots, width)
+        cells, spans = timeline.periods.pool(slots, width), timeline.periods
         if thin:  # a handful of early answers is no ground for saying that a score has moved
             usable[:, -1] &= cells.n.reshape(usable.shape)[:, -1] >= _FEW
+        if timeline.window.is_all:
+            usable[:, 1:] &= ~hidden.reshape(usable.shape)[:, :-1]
+        elif guarded and timeline.window != Window():
+            cells, spans = windows, timeline.windows
+            usable = timeline.apart(usable & windows.shown.reshape(usable.shape))
         # A confidence sequence takes the score to be steady, and promises safety in daily looks.
         usable &= not self.tester._time_uniform
         first = np.searchsorted(timeline.periods.stop, spans.first, side="right")
-        return _Stretches(cells, usable, first, (first + last) / 2)
+        return _Stretches(cells, usable, first, (first + np.arange(len(timeline))) / 2)
 
     def _changes(self, stretches: _Stretches) -> pd.DataFrame:
         cells, usable, first, times = stretches

@@ -40,9 +40,6 @@ class Spans(NamedTuple):
     first: Ints
     stop: Ints
 
-    def take(self, chosen: Any) -> "Spans":
-        return Spans(self.first[chosen], self.stop[chosen])
-
     def members(self, groups: Any, slots: int) -> Any:
         """Sparse: the cells of every group of segments in every span. A segment has `slots`."""
         lengths = self.stop - self.first
@@ -158,12 +155,13 @@ class Timeline:
             return self.finished & full & (edges[self.windows.first] >= self._coverage.begin)
         return self.finished
 
-    def apart(self) -> Ints:
-        """Windows that share no answers: the last, and as many as fit before it."""
-        before, chain = _last_before(self.windows), [len(self) - 1]
-        while chain[-1] >= 0:
-            chain.append(int(before[chain[-1]]))
-        return np.array(chain[-2::-1], dtype=np.intp)
+    def apart(self, shown: Bools) -> Bools:
+        """Of each segment's windows that are `shown`, some that share no answers, from the last."""
+        chosen, limit = np.zeros_like(shown), np.full(len(shown), self.slots)
+        for at in reversed(range(len(self))):
+            chosen[:, at] = shown[:, at] & (self.windows.stop[at] <= limit)
+            limit[chosen[:, at]] = self.windows.first[at]
+        return chosen
 
     def baselines(self, shown: Bools) -> Ints:
         """For each segment's windows in turn, the row that it is compared with, or -1."""
@@ -174,14 +172,9 @@ class Timeline:
         return np.where(shown & (earlier >= 0) & shown[earlier], earlier, -1)
 
 
-def _last_before(windows: Spans) -> Ints:
-    """The last window that ends before each one starts, or -1."""
-    return np.searchsorted(windows.stop, windows.first, side="right") - 1
-
-
 def _earlier(windows: Spans, edges: pd.DatetimeIndex, window: Window, compare: int | str) -> Ints:
     each = np.arange(len(windows.stop))
-    apart = _last_before(windows)
+    apart = np.searchsorted(windows.stop, windows.first, side="right") - 1
     if compare in ("previous", "last_answered"):
         return apart
     if isinstance(compare, int):

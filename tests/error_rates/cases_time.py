@@ -7,6 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from nps_pandas.accessor._follow import follow
+from nps_pandas.accessor._settings import Settings
+from nps_pandas.accessor._timing import Timing
 from tests.error_rates.cases_comparisons import any_alarm
 from tests.error_rates.cases_scores import BY
 from tests.error_rates.grid import Case, Outcome, covers
@@ -15,6 +18,10 @@ from tests.error_rates.surveys import Population
 # Where a correction looks far into the tail.
 MANY = {
     "100 of 3 a month, near 85": Population((0.03, 0.12, 0.85), (3,) * 100, cluster_size=2),
+}
+YEAR = {
+    "seven unequal segments": Population(sizes=(170, 120, 75, 40, 15, 5, 1)),
+    "two large segments": Population(sizes=(300, 300)),
 }
 FAR_TAIL = {"quick": 0, "designs": ("plain", "weights", "respondent")}
 QUICK = (("near 85", "plain"), ("easy", "weights+clusters"), ("repeat respondents", "respondent"))
@@ -84,6 +91,16 @@ def moved(sample):
     return Outcome(covers(found, slope * span))
 
 
+def any_claim(sample):
+    """Every step, drift and mark that a report would call real, from the numbers behind it."""
+    options = sample.options | {"by": "segment"}
+    timing = Timing.of("date", "month", None, None, options)
+    (survey,), _ = sample.frame.nps._surveys("rating", Settings.of(options), timing.extra)
+    trend = follow(survey, timing, options)[1]
+    tables = trend.changes, trend.overall_change, trend.table, trend.overall
+    return Outcome(alarms=[any(np.any(table["significant"]) for table in tables)])
+
+
 def parts(sample):
     """The segments' shares are the same in both waves, so the true mix is 0."""
     options = sample.options | {"column": "rating", "by": "segment", "confidence_level": 0.95}
@@ -111,6 +128,17 @@ CASES = [
     case("changes", moved, "a real step", 50, quick=10, waves=6, shift=stepping, guaranteed=True),
     case(
         "changes", any_moved, "any among 100", surveys=100, waves=12, populations=MANY, **FAR_TAIL
+    ),
+    case(
+        "report",
+        any_claim,
+        "any claim of movement",
+        surveys=600,
+        quick=0,
+        batch=1,
+        waves=12,
+        populations=YEAR,
+        designs=("plain",),
     ),
     case("decompose", parts, "each part", surveys=60, quick=8, batch=1, waves=2, shift=apart),
 ]

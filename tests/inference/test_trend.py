@@ -43,6 +43,7 @@ def test_an_empty_period_has_no_score_and_no_change(survey):
     assert np.flatnonzero(result.loc["West", "p_value"].isna()).tolist() == [0, 4, 5]
 
 
+@pytest.mark.filterwarnings("ignore:.*most of the weight")
 @pytest.mark.parametrize("design", [{}, *DESIGNS[:3]])
 def test_a_window_pools_answers_and_meets_the_last_separate_one(design):
     frame = designed_survey()
@@ -129,3 +130,43 @@ def test_decompose_reads_dates_in_any_form(survey):
     expected = grouped.decompose("date", "2025-01", "2025-02")
     for form in (dates.dt.date, dates.dt.strftime("%d/%m/%Y"), dates.dt.to_period("M")):
         pd.testing.assert_frame_equal(grouped.decompose(form, "2025-01", "2025-02"), expected)
+
+
+@pytest.mark.parametrize("design", [{}, {"weights": "w"}, {"weights": "w", "clusters": "c"}])
+def test_the_parts_have_the_intervals_of_the_delta_method(design):
+    random, size = np.random.default_rng(0), 30_000
+    t, c = random.integers(2, size=size), random.integers(3_000, size=size)
+    k = np.digitize(random.normal(size=3_000)[c] + random.normal(size=size) + 0.6 * t, [0, 1.5])
+    y = np.digitize(random.normal(size=3_000)[c] + 0.7 * k + 0.4 * t * (k == 1), [0, 0.8]) - 1
+    w = random.lognormal(0, 0.4, size) if design else np.ones(size)
+    frame = pd.DataFrame({"t": t, "k": k, "c": c, "w": w, "rating": np.array([8, 10, 0])[y]})
+    result = frame.groupby("k").nps.decompose("t", 0, 1, confidence_level=0.9, **design)
+
+    def parts(totals):
+        weight, net = totals.reshape(2, 3, 2)
+        share, score = weight / weight.sum(axis=0), net / weight
+        mix = np.diff(share)[:, 0] * (score.mean(axis=1) - (share * score).sum(axis=0).mean())
+        rate = share.mean(axis=1) * np.diff(score)[:, 0]
+        return 100 * np.r_[mix, rate, mix + rate]
+
+    cells = np.eye(6)[2 * k + t] * w[:, None]
+    units = pd.DataFrame(np.c_[cells, cells * y[:, None]])
+    units = (units.groupby(c).sum() if "clusters" in design else units).to_numpy()
+    totals = units.sum(axis=0)
+    slopes = np.array([parts(totals + h) - parts(totals - h) for h in np.eye(12)]) / 2
+    width = 2 * 1.644854 * np.sqrt(((units @ slopes) ** 2).sum(axis=0))
+    names = ("mix", "rate", "total")
+    found = np.concatenate([result[f"{x}_upper"] - result[f"{x}_lower"] for x in names])
+    np.testing.assert_allclose(found, width, rtol=0.01)
+    assert result.attrs["confidence_level"] == 0.9
+
+
+def test_a_lone_segments_rate_is_the_difference_and_a_newcomer_has_no_rate(survey):
+    frame = survey.iloc[:60].assign(k="all", t=np.arange(60) % 2)
+    row = frame.groupby("k").nps.decompose("t", 0, 1, confidence_level=0.95).iloc[0]
+    expected = frame.groupby("t").nps.difference(1, 0).iloc[0]
+    assert [row["rate_lower"], row["rate_upper"]] == pytest.approx(list(expected.iloc[1:3]))
+    frame.loc[frame.index[1:20:2], "k"] = "new"
+    result = frame.groupby("k").nps.decompose("t", 0, 1, confidence_level=0.95)
+    assert list(result.columns[result.loc["new"].isna()]) == ["rate_lower", "rate_upper"]
+    assert list(frame.groupby("k").nps.decompose("t", 0, 1)) == ["mix", "rate", "total"]

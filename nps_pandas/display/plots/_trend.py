@@ -18,6 +18,7 @@ from nps_pandas.display.plots._canvas import LETTER, SIZE, Canvas
 
 # More bands than these in one panel cannot be told apart.
 _LINES = ((BLUE, "-"), (ORANGE, (0, (4, 1.5))), (GREEN, (0, (1.2, 1.2))))
+MOST_TOGETHER = len(_LINES)
 _PANEL = (200, 132)  # points, with its labels
 _FRAME = 100  # the height of the title, key and notes
 _MOST_DOTS = 40
@@ -28,7 +29,7 @@ def plot_trend(scores: Scores, trend: Trend, ax: Axes | None) -> Axes:
     """Lines with bands. Small panels are the ``child_axes`` of the result."""
     table, also = trend.drawn(scores)
     series = [trend.segment(position) for position in table.index]
-    names, together = list(table["name"]), len(table) <= len(_LINES)
+    names, together = list(table["name"]), len(table) <= MOST_TOGETHER
     columns = 2 if len(table) == 4 else 3 if len(table) <= 9 else 4 if len(table) <= 24 else 5
     size = (600, 340)
     if not together:
@@ -74,7 +75,8 @@ def _notes(scores: Scores, trend: Trend, marked: bool, moved: bool, also: list[s
         first += " “Real” allows for every comparison made."
     notes = [*scores.footnotes(), *also, *filter(None, [trend.unfinished()])]
     if trend.table["hidden"].any():
-        notes.append(f"Scores from fewer than {scores.threshold} are hidden.")
+        others = ", and so are some that would give them away" * trend.protects
+        notes.append(f"Scores from fewer than {scores.threshold} are hidden{others}.")
     if trend.undated:
         notes.append(f"Leaves out {counted(trend.undated, 'row')} without a date.")
     return [first, " ".join(notes)]

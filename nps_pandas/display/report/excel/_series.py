@@ -67,6 +67,11 @@ def _periods(block: Series) -> tuple[Column, dict[str, Any]]:
     calendar, step = block.calendar, -(-len(block.calendar) // 10)
     if calendar.unit not in ("day", "week"):
         names = [calendar.name(at) for at in range(len(calendar))]
+        if block.complete is not None:  # not every spreadsheet draws a hollow dot
+            names = [
+                f"{x}{'' if full else ' (part)'}"
+                for x, full in zip(names, block.complete, strict=True)
+            ]
         return Column(block.period, names), {"interval_unit": step}
     # These are too many to name, and only a date axis skips well.
     every = {"date_axis": True, "num_format": calendar.number_format, "major_unit_type": "days"}

@@ -8,7 +8,7 @@ import pandas as pd
 from nps_pandas._errors import counted
 from nps_pandas.display._scores import Scores
 from nps_pandas.display._trend import Trend
-from nps_pandas.display._words import fixed, percent, rounded
+from nps_pandas.display._words import fixed, named, percent, rounded
 from nps_pandas.display.report._blocks import Finding
 from nps_pandas.inference._mix import Mix
 
@@ -18,9 +18,8 @@ def movements(scores: Scores, trend: Trend) -> list[Finding]:
     found = []
     if (overall := trend.overall_change)["significant"]:
         text = f"The overall score {_moved(scores, trend, overall)}"
-        halves = "From the first half of the answers to the second, " * (
-            overall["shape"] == "drift"
-        )
+        drift = overall["shape"] == "drift"
+        halves = "From the first half of the time to the second, the" if drift else "The"
         found.append(_explained(text, overall["change"], scores, trend.mix, halves, ""))
     if len(scores.table) > 1:
         names = scores.table["name"]
@@ -38,19 +37,19 @@ def steadiness(scores: Scores, trend: Trend) -> Finding:
     if trend.changes["p_value"].isna().all() and pd.isna(trend.overall_change["p_value"]):
         return Finding(f"Too few {trend.calendar.unit}s have a score to tell whether it has moved.")
     where = ", overall or in any segment" * (len(scores.table) > 1)
+    where += ", among the scores that are shown" * bool(trend.table["hidden"].any())
     return Finding(f"No lasting rise or fall stands out from chance{where}.")
 
 
 def latest(scores: Scores, trend: Trend, overall: pd.DataFrame) -> Finding:
     """The overall score of the last complete window, and its change."""
     wording, scored = scores.wording, overall["nps"].notna().to_numpy()
-    full = scored & (trend.complete | trend.window.is_all)
-    at = int(np.flatnonzero(full if full.any() else scored)[-1])
+    at = _latest(trend, overall)
     row, when = overall.iloc[at], _during(trend, at)
     text = f"{when[0].upper()}{when[1:]} the overall score was {wording.score(row['nps'])}"
     if trend.window.is_all:
         return Finding(f"{text}.")
-    if not full.any():
+    if not trend.complete[at]:
         return Finding(f"{text}. The data covers only part of that time.")
     if pd.isna(row["change"]):
         whole = "complete " * bool(scored[:at].any() and not trend.complete[:at].all())
@@ -64,7 +63,7 @@ def latest(scores: Scores, trend: Trend, overall: pd.DataFrame) -> Finding:
     text += f", {'up' if rising else 'down'} {wording.gap(row['change'])} on {earlier}"
     if row["significant"]:
         verdict = f" That is a real {'rise' if rising else 'fall'}."
-        return _explained(text, row["change"], scores, trend.mixes.get(at), "", verdict)
+        return _explained(text, row["change"], scores, trend.mixes.get(at), "The", verdict)
     if _spans_the_movement(trend.overall_change, row, at):
         return Finding(f"{text}.")
     many = row["p_value"] < trend.tester._alpha()
@@ -75,7 +74,7 @@ def latest(scores: Scores, trend: Trend, overall: pd.DataFrame) -> Finding:
 def single_changes(trend: Trend) -> list[Finding]:
     """A pointer to the marks, where no sentence tells of them."""
     assert trend.overall is not None
-    told = trend.overall["p_value"].last_valid_index()
+    told = _latest(trend, trend.overall)
     marks = trend.overall["significant"].drop([told, *trend.mixes], errors="ignore").sum()
     if len(trend.changes) > 1:
         marks += trend.table["significant"].sum()
@@ -83,6 +82,13 @@ def single_changes(trend: Trend) -> list[Finding]:
         return []
     verb = "is real, and is" if marks == 1 else "are real, and are"
     return [Finding(f"{counted(marks, 'change')} on {trend.earlier} {verb} marked in the charts.")]
+
+
+def _latest(trend: Trend, overall: pd.DataFrame) -> int:
+    """The last complete window with a score; failing that, the last with a score."""
+    scored = overall["nps"].notna().to_numpy()
+    full = scored & (trend.complete | trend.window.is_all)
+    return int(np.flatnonzero(full if full.any() else scored)[-1])
 
 
 def _moved(scores: Scores, trend: Trend, found: "pd.Series[Any]") -> str:
@@ -104,9 +110,8 @@ def _explained(
     if mix is None:
         return Finding(f"{text}.{verdict}", direction=direction)
     name, (before, after) = scores.table["name"].iloc[mix.segment], map(percent, mix.shares)
-    shift = (
-        f"{lead}{name} went from {before} to {after} of the {'weighted ' * scores.weighted}answers"
-    )
+    answers = "weighted answers" if scores.weighted else "answers"
+    shift = f"{lead} share of {named(name)} in the {answers} went from {before} to {after}"
     if np.isnan(mix.like_for_like):
         return Finding(f"{text}, but the mix of segments changed entirely. {shift}.")
     way = "rose" if mix.like_for_like > 0 else "fell"

@@ -11,7 +11,7 @@ from nps_pandas._errors import counted
 from nps_pandas._types import Ints
 from nps_pandas.display._scores import BOUNDS, Scores
 from nps_pandas.display._trend import FITTED, Fit, Trend, absence
-from nps_pandas.display._words import whole
+from nps_pandas.display._words import joined, whole
 from nps_pandas.display.report._blocks import (
     Block,
     Column,
@@ -90,8 +90,10 @@ def _section(scores: Scores, trend: Trend, overall: pd.DataFrame, heading: str) 
 def _first(found: list[Finding], most: int, where: str) -> list[Finding]:
     if len(found) <= most:
         return list(found)
-    more = counted(len(found) - most + 1, "more segment")
-    return [*found[: most - 1], Finding(f"{more} moved. {where}")]
+    rest = [finding.direction for finding in found[most - 1 :]]
+    ways = {way: rest.count(sign) for way, sign in (("rose", 1), ("fell", -1)) if sign in rest}
+    more = joined([f"{counted(count, 'more segment')} {way}" for way, count in ways.items()])
+    return [*found[: most - 1], Finding(f"{more}. {where}")]
 
 
 def _method(scores: Scores, trend: Trend) -> str:
@@ -139,7 +141,8 @@ def _charts(scores: Scores, trend: Trend, overall: pd.DataFrame) -> list[Block]:
     )
     if len(drawn) < 2:
         return [chart]
-    gap = f"A gap is a {trend.calendar.unit} with {'too few' if scores.min_n else 'no'} answers."
+    gap = f"A gap is a {trend.calendar.unit} with {'too few' if scores.min_n else 'no'} answers"
+    gap += ", or one that is hidden to protect others." if trend.protects else "."
     note = " ".join(["All on one scale.", gap, *scores.selection(), *also])
     shared |= {"behind": everyone, "fitted": FITTED}
     panels = Series(lines=list(map(segment, drawn.index)), note=note, only="html", **shared)
@@ -178,7 +181,8 @@ def _columns(
     verdicts[np.tile(~trend.complete, repeats)] = "Incomplete"
     if trend.stopped is not None:
         verdicts[len(calendar) - 1 :: len(calendar)] = "Unfinished"
-    verdicts[table["hidden"].to_numpy()] = scores.absence({"hidden": True})
+    verdicts[table["hidden"].to_numpy()] = scores.absence({"hidden": True, "small": False})
+    verdicts[table["small"].to_numpy()] = scores.absence({"hidden": True, "small": True})
     return [
         Column(
             trend.heading, dates * repeats, date(calendar.number_format), labels=names * repeats
