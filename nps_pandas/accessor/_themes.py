@@ -17,7 +17,7 @@ from nps_pandas.accessor._verb import verb
 from nps_pandas.display._themes import Themes
 from nps_pandas.display._words import Wording
 from nps_pandas.inference._p_value import check_correction
-from nps_pandas.models._themes import Mentions, growth_columns, theme_columns, warning_once
+from nps_pandas.models._themes import Mentions, WarningOnce, growth_columns, theme_columns
 from nps_pandas.models._themes_coded import check_tagger
 from nps_pandas.models._themes_tags import Tagging
 from nps_pandas.tally._periods import assign_periods
@@ -120,9 +120,6 @@ class ThemeVerbs(Accessor):
         ----------
         .. [1] Angelopoulos, A. N., Bates, S., Fannjiang, C., Jordan, M. I. and Zrnic, T. (2023).
            Prediction-powered inference. Science, 382(6671), 669-674.
-        .. [2] Donner, A. and Zou, G. Y. (2012). Closed-form confidence intervals for functions of
-           the normal mean and standard deviation. Statistical Methods in Medical Research, 21(4),
-           347-359.
 
         Examples
         --------
@@ -216,7 +213,7 @@ class ThemeVerbs(Accessor):
             found.append((mentions, cross(index, mentions.tags.labels)))
             return Part(columns, found[-1][1])
 
-        with warning_once():
+        with WarningOnce():
             frame = tabulate(surveys, several, settings, compute, correction=name)
         (_, tags, sample), index = found[0]
         frame.attrs["form"] = tags.form

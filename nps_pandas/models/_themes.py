@@ -1,8 +1,6 @@
 """The result of ``themes``: a row for each segment and theme."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -130,17 +128,23 @@ def growth_columns(mentions: Mentions, periods: int, alpha: float, correction: s
     return {name: np.repeat(x, periods, axis=0).ravel() for name, x in columns.items()}
 
 
-@contextmanager
-def warning_once(*told: str) -> Iterator[None]:
-    """Give each warning once, though every theme earns it; and none that begins as a `told` one."""
-    with warnings.catch_warnings(record=True) as caught:
+class WarningOnce:
+    """Gives each warning once, though every theme earns it; and none that begins with `told`."""
+
+    def __init__(self, *told: str) -> None:
+        self.told, self.catcher = told, warnings.catch_warnings(record=True)
+
+    def __enter__(self) -> None:
+        self.caught = self.catcher.__enter__()
         warnings.simplefilter("always")
-        yield
-    for text, each in {str(each.message): each for each in caught}.items():
-        if each.category is not NPSWarning:
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
-        elif not text.startswith(told):
-            warn(text)
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self.catcher.__exit__(None, None, None)
+        for text, each in {str(x.message): x for x in self.caught if failure is None}.items():
+            if each.category is not NPSWarning:
+                warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+            elif not text.startswith(self.told):
+                warn(text)
 
 
 def _too_few(rows: Rows) -> Bools:

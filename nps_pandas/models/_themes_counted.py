@@ -3,11 +3,11 @@
     impact = overall score - score without = share × (score with - score without)
 
 The two scores and their gap are those of two segments. The impact's interval joins the gap's and
-the share's by the method of variance estimates recovery, so it leaves out 0 when the gap's does.
+the share's, so it leaves out 0 just when the gap's does.
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -23,15 +23,18 @@ from nps_pandas.ratings._scale import DETRACTOR, PROMOTER
 from nps_pandas.tally._rows import Rows
 from nps_pandas.tally._tally import Tally
 
+Interval: TypeAlias = tuple[Floats, Floats, Floats]  # an estimate and its bounds
+_ANGLES = np.radians(np.arange(360))
+
 
 class Effects(NamedTuple):
-    """One theme in each segment. A triple is an estimate and its bounds, as proportions."""
+    """One theme in each segment. Scores run from -1 to 1."""
 
     n: Floats
     people: Floats  # n, but counting each respondent once
-    share: tuple[Floats, Floats, Floats]
-    nps: tuple[Floats, Floats, Floats]
-    impact: tuple[Floats, Floats, Floats]
+    share: Interval
+    nps: Interval
+    impact: Interval
     p_value: Floats
 
 
@@ -55,8 +58,7 @@ def counted_effects(
     share = fraction, np.minimum(low, fraction), np.maximum(high, fraction)
 
     r = _correlation(rows, mentions, split, fraction) if designed else np.zeros(rows.size)
-    lower = product_lower(gap[0], gap[1], share, r)
-    upper = -product_lower(-gap[0], -gap[2], share, -r)
+    lower, upper = product_bounds(gap, share, r)
     # If nobody mentions it, as many as the share's bound allows may, with any score.
     nobody, rest = fraction == 0, net_score(split.weights[without])
     impact = (
@@ -67,24 +69,25 @@ def counted_effects(
     return Effects(own.n, split.headcount[with_], share, nps, impact, found["p_value"])
 
 
-def product_lower(
-    gap: Floats, gap_lower: Floats, share: tuple[Floats, Floats, Floats], r: Floats
-) -> Floats:
-    """The lower bound L of gap × share, whose estimates have the correlation `r`.
+def product_bounds(gap: Interval, share: Interval, r: Floats) -> tuple[Floats, Floats]:
+    """The least and greatest gap × share on their joint confidence ellipse.
 
-    With u = 1/share, L is where the lower bound of gap - L·u is 0 (Donner and Zou, 2012):
-
-        (gap - L·u)² = a² + L²b² + 2r·a·b·L
-
-    where a and b are how far the intervals of the gap and of u reach in the direction that matters.
+    The ellipse has the correlation `r`, and in each direction it just reaches the bound of that
+    estimate's own interval. For a sum this would be the method of variance estimates recovery.
     """
-    u, a = divide(1, share[0]), gap - gap_lower
-    with np.errstate(invalid="ignore"):
-        b = np.abs(divide(1, np.where(gap_lower > 0, share[1], share[2])) - u)
-        square, half, constant = u * u - b * b, gap * u + r * a * b, gap * gap - a * a
-        root = np.sqrt(np.maximum(half * half - square * constant, 0))
-        # Two forms of the same root, of which this takes the one that does not cancel.
-        return np.where(half > 0, divide(constant, half + root), divide(half - root, square))
+
+    def moved(interval: Interval, way: Floats) -> Floats:
+        estimate, lower, upper = interval
+        return estimate + way * np.where(way > 0, upper - estimate, estimate - lower)
+
+    lower, upper = np.full(len(r), np.inf), np.full(len(r), -np.inf)
+    for angle in np.array_split(_ANGLES[:, None], min(1 + len(r) // 2_000, len(_ANGLES))):
+        products = moved(gap, np.cos(angle)) * moved(share, np.cos(angle + np.arccos(r)))
+        lower, upper = (
+            np.minimum(lower, products.min(axis=0)),
+            np.maximum(upper, products.max(axis=0)),
+        )
+    return lower, upper
 
 
 def variances(rows: Rows, influence: Floats, group: Ints, size: int) -> Floats:

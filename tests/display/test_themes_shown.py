@@ -57,8 +57,8 @@ def test_the_section_says_what_costs_and_adds_most(tagged, page):
         "score would be 53.3 points lower.",
     ]
     assert [row[:3] for row in found.rows("themes")[2:]] == [
-        ["=staff <b>$1$", "40", "40%"],
-        ["price", "20", "20%"],
+        ["=staff <b>$1$", "40", "40.0%"],
+        ["price", "20", "20.0%"],
     ]
     assert found.source.count("not proof of cause") == 1
     assert "Ask for Jo" not in found.source

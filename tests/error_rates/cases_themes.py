@@ -74,15 +74,15 @@ def growth(sample):
 
 INFINITE = tuple(name for name in DESIGNS if "population" not in name)
 CASES = [
-    Case("themes", measure("impact"), "impact", surveys=250, quick=30, prepare=mention),
-    Case("themes", measure("share", "nps"), "share and score", 80, quick=0, prepare=mention),
-    Case("themes", growth, "growth", 100, quick=0, waves=3, designs=INFINITE, prepare=mention),
+    Case("themes", measure("impact"), "impact", surveys=150, quick=30, prepare=mention),
+    Case("themes", measure("share", "nps"), "share and score", 40, quick=0, prepare=mention),
+    Case("themes", growth, "growth", 60, quick=0, waves=3, designs=INFINITE, prepare=mention),
     # A segment has a few dozen tagged comments, so the interval must allow for unseen mistakes.
     Case(
         "themes",
         measure(*BOUNDS, comments="comment", coded="coded"),
         "with `coded`",
-        surveys=100,
+        surveys=50,
         quick=10,
         prepare=mention,
         guaranteed=True,

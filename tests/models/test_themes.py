@@ -58,18 +58,21 @@ def test_a_theme_is_a_segment_set_against_the_rest(frame, design):
         assert row["p_value"] == pytest.approx(sides.difference(1, 0, **design)["p_value"].item())
 
 
-def test_the_share_has_wilsons_interval_and_the_impact_solves_its_equation(frame):
+def test_the_share_has_wilsons_interval_and_the_impact_joins_it_to_the_gaps(frame):
     frame = frame.iloc[:150]
     found = frame.nps.themes([*THEMES, "parking"], confidence_level=0.9, units="proportion")
     for theme, row in found.iterrows():
         wilson = stats.binomtest(int(row["n"]), 150).proportion_ci(0.9, "wilson")
         assert (row["share_lower"], row["share_upper"]) == pytest.approx(tuple(wilson))
         gap = frame.groupby(theme).nps.difference(1, 0, confidence_level=0.9, units="proportion")
-        for end, sign in (("lower", -1), ("upper", 1)):
-            bound, u, estimate = row[end], 1 / row["share"], gap["difference"].item()
-            reach = 1 / (wilson.high if bound * sign > 0 else wilson.low) - u
-            margin = np.hypot(gap[end].item() - estimate, bound * reach)
-            assert estimate - bound * u + sign * margin == pytest.approx(0, abs=1e-9)
+        # Each pair of a gap and a share that are together within one margin of their estimates.
+        steps = np.linspace(-1, 1, 801)
+        gaps = np.interp(steps, [-1, 0, 1], gap[["lower", "difference", "upper"]].iloc[0])
+        shares = np.interp(steps, [-1, 0, 1], [wilson.low, row["share"], wilson.high])
+        products = np.outer(gaps, shares)[np.hypot(steps[:, None], steps) <= 1]
+        assert (row["lower"], row["upper"]) == pytest.approx(
+            (products.min(), products.max()), abs=1e-4
+        )
     assert ((found["lower"] * found["upper"] > 0) == (found["p_value"] < 0.1)).all()
     assert found["p_adjusted"].min() == pytest.approx(4 * found["p_value"].min())
 

@@ -151,6 +151,8 @@ def _shares(
         panel.annotate(verdict, (0, 1), (0, 4), size=size - 1, color=ink, **place, **canvas.font)
         _band(panel, part.set_index("period")[SHARE].reindex(range(len(calendar))), scale)
     first = f"Shares are of all who rated. Bands are {themes.wording.full}s."
+    if themes.min_n and table["n"].isna().any():
+        note = f"Periods with fewer than {themes.min_n:,} people are hidden. {note}".strip()
     if "growth" in table:
         first += " Growth is from the first period to the last, in percentage points (pp)."
     return canvas.finish(f"Who mentions each theme, by {calendar.unit}", [], [first, note], width)

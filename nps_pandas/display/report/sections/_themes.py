@@ -26,10 +26,11 @@ from nps_pandas.display.report._blocks import (
 )
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._series import Line, Series
-from nps_pandas.models._themes import warning_once
+from nps_pandas.models._themes import WarningOnce
 
 _LEAST_TYPED = 5  # people, before a typed tag is named
-_MOST_DRAWN, _MOST_PANELS, _MOST_SENTENCES = 40, 12, 2
+_MOST_DRAWN, _MOST_PANELS = 40, 12
+_FINE_SHARE = replace(formats.SHARE, text=lambda x: fixed(100 * x, 1) + "%" * bool(pd.notna(x)))
 _CAUTION = (
     "These are associations, not proof of cause: people who mention a theme may differ from the "
     "others in many ways."
@@ -85,7 +86,7 @@ def build(context: Context) -> Iterator[Section]:
     def shown(result: pd.DataFrame) -> Themes:
         return Themes.of(result, result.index, context.scores.wording, min_n)
 
-    with warning_once("The trend leaves out"):
+    with WarningOnce("The trend leaves out"):
         result = context.run_overall("themes", source, **given)
         themes = shown(result).without_rare_tags(result, max(min_n or 0, _LEAST_TYPED))
         over_time = None
@@ -101,7 +102,7 @@ def build(context: Context) -> Iterator[Section]:
     lead = f"{MEANING} People can mention several themes, so the impacts do not add up."
     blocks: list[Block] = [Text(lead)]
     if all(section.key != "drivers" for section in context.earlier):
-        blocks.append(Text(_CAUTION, "note"))
+        blocks.append(Text(_CAUTION))
     blocks += [*_chart(themes), *_numbers(themes, table, result.attrs)]
     findings = _findings(themes, table)
     if over_time is not None:
@@ -141,9 +142,9 @@ def _findings(themes: Themes, table: pd.DataFrame) -> list[Finding]:
                 f"would be {wording.gap(row['impact'])} {word}."
             )
             if len(side) > 1:
-                others = counted(len(side) - 1, "other theme")
-                verb = "goes" if len(side) == 2 else "go"
-                text += f" {others} also {verb} with a {'lower' if sign < 0 else 'higher'} score."
+                many = f"{len(side) - 1:,} other themes also go"
+                others = "One other theme also goes" if len(side) == 2 else many
+                text += f" {others} with a {'lower' if sign < 0 else 'higher'} score."
             found.append(Finding(text, row["name"], sign))
     if table["p_adjusted"].isna().all():
         return [Finding("No theme has enough people both with and without it to be tested.")]
@@ -151,13 +152,13 @@ def _findings(themes: Themes, table: pd.DataFrame) -> list[Finding]:
 
 
 def _growing(themes: Themes) -> list[Finding]:
-    """The themes whose shares have really changed, the fastest first."""
+    """The theme whose share has changed most, if any really has."""
     table, calendar = themes.table.drop_duplicates("name"), themes.calendar
     real = table[table["growth_significant"]].sort_values("growth", key=lambda x: -x.abs())
     assert calendar is not None
     known = themes.table.loc[themes.table["share"].notna(), "period"]
     found = []
-    for _, row in real.iloc[:_MOST_SENTENCES].iterrows():
+    for _, row in real.iloc[:1].iterrows():
         state, change = ("growing", "rose") if row["growth"] > 0 else ("shrinking", "fell")
         text = (
             f"is {state}: the share who mention it {change} by about "
@@ -201,7 +202,7 @@ def _numbers(themes: Themes, table: pd.DataFrame, attrs: Mapping[Any, Any]) -> l
         Column("Estimated mentions" if themes.coded else "Mentions", table["n"], formats.COUNT),
     ]
     for heading, form, (value, lower, upper) in (
-        ("Share", formats.SHARE, SHARE),
+        ("Share", _FINE_SHARE, SHARE),
         ("Their score", score, ["nps", "nps_lower", "nps_upper"]),
         ("Impact", score, IMPACT),
     ):
@@ -225,12 +226,13 @@ def _numbers(themes: Themes, table: pd.DataFrame, attrs: Mapping[Any, Any]) -> l
             Column("Classifier’s precision", quality["precision"], formats.SHARE, only="xlsx"),
             Column("Classifier’s recall", quality["recall"], formats.SHARE, only="xlsx"),
         ]
-    blocks: list[Block] = [Table("Themes", columns)]
+    blocks: list[Block] = [Heading("Each theme in numbers", only="html"), Table("Themes", columns)]
     if any(verdict.startswith("Hidden") for verdict in verdicts):
         note = (
             f"A theme’s score and impact are hidden if they would give away the score of fewer "
             f"than {themes.min_n:,} people, whether they mention it or not."
         )
+        note += " Only tagged comments count towards that number." * bool(themes.coded)
         blocks.append(Text(note, "note"))
     return blocks
 
@@ -245,10 +247,12 @@ def _over_time(themes: Themes) -> list[Block]:
         part = table[table["name"] == name]
         measure = Measure("Share", formats.SHARE, *(part[x] for x in SHARE))
         n, marks = part["n"].fillna(0).astype(int), np.zeros(len(part), dtype=int)
-        lines.append(Line(str(name), measure, n, marks, growth_of(row), "Too few answers"))
+        caption = growth_of(row).rpartition(": ")[2].replace("No clear change", "")
+        lines.append(Line(str(name), measure, n, marks, caption, "Too few answers"))
     note = (
-        "The share of all who rated that mention each theme. Growth is along a straight line from "
-        "the first period to the last, in percentage points (pp)."
+        "The share of all who rated that mention each theme. Where it has really changed, the "
+        "figure is its growth along a straight line, from the first period to the last, in "
+        "percentage points (pp). A season can look like growth."
     )
     if len(lines) < len(each):
         note += f" {len(lines)} of the {len(each):,} themes are drawn, with any real changes first."
