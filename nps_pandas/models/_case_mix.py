@@ -116,7 +116,8 @@ class CaseMix:
                 f"{counted(self.rank, 'effect')} of the covariates. Name fewer "
                 "of them, or merge their categories."
             )
-        return float(free / (free - self.rank))
+        kish = self.weights.sum() ** 2 / (self.rows.frequency @ self.rows.square)
+        return float(max(free / (free - self.rank), 1 + self.rank / kish))
 
     def variances(self) -> Variances:
         """By linearisation, with these influence values for a row of segment t:

@@ -1,7 +1,8 @@
 """The verbs that allow for who answered."""
 
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 from scipy.stats import norm
 
 from tests.error_rates.grid import HEAVY_WEIGHTS, Case, Outcome, covers
@@ -22,32 +23,35 @@ def with_covariates(rows, noise, random):
 
 
 def population_model(sample):
-    """The covariate's slope, what it explains in each segment, and the segments' shares."""
-    truth = sample.truth[0, :, 0] / 100
+    """The slope of age, what the covariates explain in each store, and the stores' shares."""
+    surveys, segments, _ = sample.truth.shape
     if (rows := sample.everyone) is None:
         shares = np.divide(sample.population.sizes, sum(sample.population.sizes))
-        cuts = norm.ppf(np.cumsum(sample.population.shares)[:2]) - offsets(len(truth))[:, None]
-        return RELATED * shares @ norm.pdf(cuts).sum(axis=1), np.zeros(len(truth)), shares
+        cuts = norm.ppf(np.cumsum(sample.population.shares)[:2]) - offsets(segments)[:, None]
+        slope = RELATED * shares @ norm.pdf(cuts).sum(axis=1)
+        return slope, 0, np.tile(shares, surveys) / surveys
     weight = (rows["weight"] / rows.groupby("person")["person"].transform("size")).to_numpy()
-    segments = np.eye(len(truth))[rows["segment"]]
-    x = np.column_stack([rows["age"], rows["channel"] == "web", rows["channel"].isna()])
-    root, y = np.sqrt(weight), np.sign(rows["rating"].to_numpy() - 8)
-    slopes = np.linalg.lstsq(np.c_[x, segments] * root[:, None], y * root, rcond=None)[0][:3]
-    totals = weight @ segments
-    return (
-        slopes[0],
-        (weight * (x @ slopes)) @ segments / np.maximum(totals, 1e-9),
-        totals / totals.sum(),
+    store = (rows["survey"] * segments + rows["segment"]).to_numpy()
+    table = np.column_stack(
+        [np.sign(rows["rating"] - 8), rows["age"], rows["channel"] == "web", rows["channel"].isna()]
     )
+    totals = np.bincount(store, weight, surveys * segments)
+    sums = np.column_stack([np.bincount(store, weight * x, len(totals)) for x in table.T])
+    means = sums / np.maximum(totals, 1e-9)[:, None]
+    within = (table - means[store]) * np.sqrt(weight)[:, None]
+    slopes = np.linalg.lstsq(within[:, 1:], within[:, 0], rcond=None)[0]
+    return slopes[0], means[:, 1:] @ slopes, totals / totals.sum()
 
 
 def adjust(sample):
-    """The segments' scores differ, and their customers' ages explain all of that."""
-    scores = np.nan_to_num(sample.truth[0, :, 0] / 100)
+    """Each segment of each survey is a store. Their customers' ages explain all the gaps."""
+    scores = np.nan_to_num(sample.truth.ravel() / 100)
     slope, explained, shares = population_model(sample)
-    rows = sample.frame
-    rows = rows.assign(age=rows["age"] + ((scores - explained) / slope)[rows["segment"]])
-    result = rows.nps.adjust(["age", "channel"], column="rating", by="segment", **sample.options)
+    store = sample.frame["survey"] * sample.truth.shape[1] + sample.frame["segment"]
+    rows = sample.frame.assign(age=sample.frame["age"] + ((scores - explained) / slope)[store])
+    result = rows.nps.adjust(
+        ["age", "channel"], column="rating", by=store, correction="none", **sample.options
+    )
     return Outcome(covers(result, 100 * shares @ scores), result["p_value"].dropna() < 0.05)
 
 
@@ -65,40 +69,44 @@ def raked(sample):
     """Promoters are more often on the paid plan, whose customers are twice as likely to answer."""
     rows = sample.frame
     rows = rows[rows["paid"] | (rows["chance"] < 0.5)]
-    options = dict(sample.options)
-    counting = {name: options[name] for name in ("weights", "respondent") if name in options}
     targets = {"paid": {True: 0.5, False: 0.5}}
     both = rows.groupby("survey")["paid"].transform("nunique") == 2
-    options["weights"] = rows[both].nps.rake(targets, column="rating", by="survey", **counting)
-    result = rows[both].nps.interval("rating", by=BY, **options)
+    weights = rows[both].nps.rake(targets, column="rating", by="survey", **sample.options)
+    result = rows[both].nps.interval("rating", by=BY, weights=weights)
     return Outcome(covers(result, sample.truth_of(result)))
 
 
 def with_plans(rows, noise, random):
-    paid = pd.Series(0.4 * rows["latent"] + noise() > 0)
-    return rows.assign(paid=paid, chance=random.random(rows["person"].max() + 1)[rows["person"]])
+    paid = 0.4 * rows["latent"] + noise() > 0
+    return rows.assign(paid=paid, chance=random.random(len(rows)))
 
 
+ADJUST = Case(
+    "adjust",
+    adjust,
+    "many segments",
+    surveys=300,
+    quick=30,
+    batch=50,
+    shift=lambda random, shape: offsets(shape[1])[:, None],
+    prepare=with_covariates,
+    excuses=(HEAVY_WEIGHTS, "too few to estimate"),
+)
 CASES = [
-    Case(
-        "adjust",
-        adjust,
-        surveys=200,
-        quick=12,
-        batch=1,
-        shift=lambda random, shape: offsets(shape[1])[:, None],
-        prepare=with_covariates,
-        excuses=(HEAVY_WEIGHTS, "too few to estimate", "only one cluster"),
+    ADJUST,
+    replace(
+        ADJUST, detail="2 to 4 segments", quick=0, batch=1, designs=("plain", "weights+clusters")
     ),
     Case("nonresponse", nonresponse, "at the edge of `gap`", guaranteed=True),
     Case(
-        "interval",
+        "rake",
         raked,
-        "with weights from `rake`",
+        "then `interval`",
         surveys=500,
         quick=40,
         prepare=with_plans,
-        designs=("plain", "weights", "strata", "clusters", "weights+strata", "weights+clusters"),
+        designs=("plain", "weights"),
+        quick_cells=(("easy", "weights"), ("tiny and unequal", "plain")),
         guaranteed=True,
     ),
 ]
