@@ -68,9 +68,7 @@ def _refusal(name: str, chooser: str | None) -> str:
     if name in _VERBS and name != "date" and chooser != "output":
         fix = "Give one" + ", or put both in a report with --output" * (name in _taken("output"))
         return f"{flag(str(chooser))} and {flag(name)} each print a table of their own. {fix}."
-    *most, last = [
-        flag(x) for x in _VERBS if hasattr(NPSAccessor, _VERBS[x]) and name in _taken(x)
-    ] or [""]
+    *most, last = [flag(x) for x in _VERBS if name in _taken(x)] or [""]
     others = f"{', '.join(most)} or {last}" if most else last
     if chooser is None:
         return f"{flag(name)} has no effect by itself: it needs {others}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from nps_pandas.display._words import joined, named, percent, text_of, whole
@@ -13,6 +14,7 @@ from nps_pandas.display.report.sections._weighting import design_parts
 from nps_pandas.inference._suppression import may_quote
 
 _MOST_LISTED = 8
+_PROTECTING = "Enough answers, but subtraction would then give away a smaller group’s score"
 _KINDS = {"repeats": "Repeated ids", "tests": "Test rows", "hidden": "Hidden rows"}
 
 
@@ -65,14 +67,24 @@ def _rows(context: Context) -> list[Fact]:
         detail = f"{share} of the rows; left out of every score" if missing else ""
         found.append(Fact("Missing ratings", missing, detail))
         found.append(_unreadable(values[values["read_as"] == "unreadable"], context))
-    if scores.dropped:
+    dropped = _in_no_segment(context)
+    if context.request.latest is not None:
+        rows = context.survey.rows_among(np.ones(len(context.survey.source.data), dtype=bool))
+        detail = "Replaced by the same person’s latest answer in the overall score"
+        found.append(Fact("Earlier answers", rows - dropped - answers - missing, detail))
+    if dropped:
         keys = " or ".join(named(key) for key in scores.keys)
         detail = f"No value for {keys}; left out of every figure, the overall score too"
-        found.append(Fact("Rows in no segment", scores.dropped, detail))
+        found.append(Fact("Rows in no segment", dropped, detail))
     if context.trend is not None:
         detail = "Left out of the trend only" if context.trend.undated else ""
         found.append(Fact("Rows without a date", context.trend.undated, detail))
     return found
+
+
+def _in_no_segment(context: Context) -> int:
+    codes = context.survey.groups.codes
+    return 0 if codes is None else context.survey.rows_among(codes < 0)
 
 
 def _unreadable(values: pd.DataFrame, context: Context) -> Fact:
@@ -83,7 +95,7 @@ def _unreadable(values: pd.DataFrame, context: Context) -> Fact:
         for value, count in zip(quoted["value"], quoted["count"], strict=True)
     ]
     detail = "Counted as missing" if len(values) else ""
-    if detail and context.scores.dropped:
+    if detail and _in_no_segment(context):
         detail += ", or in no segment"
     if examples:
         detail += f": {_some(examples, len(values))}"
@@ -104,16 +116,19 @@ def _segments(context: Context) -> list[Fact]:
     if scores.keys:
         why = f"Fewer than {few_answers(table)}, so read with care"
         add("Small segments", is_small(table), why, True)
-        add("Hidden segments", table["hidden"], too_few, bool(scores.min_n))
+        add("Hidden segments", table["small"], too_few, bool(scores.min_n))
+        add("Hidden to protect others", table["hidden"] & ~table["small"], _PROTECTING)
         add("Empty segments", table["nps"].isna() & ~table["hidden"], "No answers that count")
         if scores.uneven:
             detail = "Pools the answers unweighted, so leans to the most heavily sampled segments"
             found.append(Fact("Overall score", None, detail))
-    if context.trend is not None and (hidden := int(context.trend.table["hidden"].sum())):
-        found.append(Fact("Hidden trend points", hidden, too_few))
-    if pd.notna(context.overall["nps"]) and pd.isna(context.overall["promoters"]):
-        detail = "Its split into the three categories is withheld, to protect the hidden answers"
-        found.append(Fact("Overall score", None, detail))
+    if context.trend is not None:
+        hidden, small = context.trend.table["hidden"], context.trend.table["small"]
+        for label, chosen, why in (
+            ("Hidden trend points", small, too_few),
+            ("Trend points hidden to protect others", hidden & ~small, _PROTECTING),
+        ):
+            found += [Fact(label, int(chosen.sum()), why)] * bool(chosen.any())
     return found
 
 

@@ -107,7 +107,7 @@ def _response(context: Context) -> Iterator[Section]:
         return
     table, gap, benchmark = _table(context, given), given.get("gap", 0), given.get("benchmark", 0)
     figure = score(wording)
-    interval = f"{wording.short}, allowing a gap of {wording.gap(gap)}" if gap else wording.short
+    interval = "Allowing for the gap" if gap else wording.short
     people = "respondents" if "respondents" in table else "n"
     columns = [
         Column("Segment", table["name"]),
@@ -123,6 +123,8 @@ def _response(context: Context) -> Iterator[Section]:
         "The tipping gap is how far the score of those who did not answer would have to be from "
         f"the respondents’ for the interval to reach {wording.score(benchmark)}."
     ]
+    if gap:
+        notes.insert(0, f"The {wording.short} is widened to allow for a gap of {wording.gap(gap)}.")
     invited = options.get("invited")
     if isinstance(invited, Mapping) and (unseen := len(invited) - len(table) + 1) > 0:
         notes.append(

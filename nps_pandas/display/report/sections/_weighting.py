@@ -7,7 +7,7 @@ import pandas as pd
 
 from nps_pandas._errors import ColumnError, NPSError, NPSWarning, counted, spell
 from nps_pandas.display._words import distinct, joined, named, text_of, whole
-from nps_pandas.display.report._blocks import Block, Column, Finding, Section, Table, Text
+from nps_pandas.display.report._blocks import Block, Column, Finding, Heading, Section, Table, Text
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._formats import SHARE
 from nps_pandas.tally._source import as_list
@@ -28,13 +28,14 @@ def design_parts(context: Context) -> list[tuple[str, str]]:
 
 def withholds_unweighted(context: Context) -> bool:
     """Unweighted scores beside the weighted ones would be more equations on the hidden answers."""
-    trend = context.trend and context.trend.table
+    trend = None if context.trend is None else context.trend.table
     tables = [
         context.scores.table,
         trend,
-        *(vars(context).get(x) for x in ("crosstab", "hierarchy")),
+        context.crosstab,
+        context.hierarchy,
     ]
-    hidden = any(table["hidden"].any() for table in tables if isinstance(table, pd.DataFrame))
+    hidden = any(table["hidden"].any() for table in tables if table is not None)
     return context.scores.weighted and hidden
 
 
@@ -62,7 +63,7 @@ def build(context: Context) -> Iterator[Section]:
         move = "leave the score at {1}" if ends[0] == ends[1] else "move the score from {} to {}"
         text = f"The weights {move.format(*ends)}, and {precision}."
     meaning = "The effective size is that of a simple random sample that would be as precise."
-    blocks: list[Block] = [Text(f"{text} {meaning}", lead="What the weights did.")]
+    blocks: list[Block] = [Heading("What the weights did"), Text(f"{text} {meaning}")]
     if table is not None:
         columns = [
             Column("Column", table["column"], labels=table["column"].mask(table["later"], "")),
