@@ -123,7 +123,8 @@ def _segments(context: Context) -> list[Fact]:
             detail = "Pools the answers unweighted, so leans to the most heavily sampled segments"
             found.append(Fact("Overall score", None, detail))
     if context.trend is not None:
-        hidden, small = context.trend.table["hidden"], context.trend.table["small"]
+        hidden = context.trend.table["hidden"]
+        small = context.trend.table.get("small", hidden)
         for label, chosen, why in (
             ("Hidden trend points", small, too_few),
             ("Trend points hidden to protect others", hidden & ~small, _PROTECTING),
