@@ -225,6 +225,19 @@ def _check_items(names: list[Hashable], values: Floats, rows: Rows) -> None:
             f"{listing(copies)} matches the rating's categories exactly, so it is the rating or "
             "was made from it. The rating cannot be among its own drivers: leave it out."
         )
+    if follow_ups := those(shown & _lacks_a_category(~np.isnan(values), rows)):
+        warn(
+            f"Nobody in one of the rating's categories answered {listing(follow_ups)}, so it seems "
+            "to be a follow-up that depends on the rating. That distorts every item's results: "
+            "leave it out."
+        )
+
+
+def _lacks_a_category(rated: Bools, rows: Rows) -> Bools:
+    """The items without a rater in some category, where 15 or more would be expected."""
+    found = np.array([(rows.frequency * (rows.category == k)) @ rated for k in range(3)])
+    shares = np.bincount(rows.category, rows.frequency, 3) / rows.frequency.sum()
+    return np.asarray(((found == 0) & (np.outer(shares, found.sum(axis=0)) >= 15)).any(axis=0))
 
 
 def _restates_rating(column: Floats, rows: Rows) -> bool:

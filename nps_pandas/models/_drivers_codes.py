@@ -15,6 +15,7 @@ from nps_pandas.tally._rows import Rows
 
 _USUAL_CODES = (8, 9, 66, 77, 88, 96, 97, 98, 99, 888, 997, 998, 999, 9998, 9999)
 _MOST_STEPS = 15  # an item with more values is a measurement, which has no end value
+_FEWEST_RATERS = 50  # for the normal approximation behind the three limits below
 _TREND_Z, _REVERSAL_Z, _OFF_LINE_Z = 2.0, 2.6, 4.0
 
 
@@ -27,10 +28,11 @@ def suspect_codes(item: Item, y: Floats, frequency: Floats) -> list[object]:
     y, frequency = y[rated], frequency[rated]
     people = np.bincount(position, frequency)
     means = np.bincount(position, frequency * y) / people
-    variance = frequency @ (y - means[position]) ** 2 / people.sum()
-    far = _far_codes(steps)
-    near = ~np.isin(steps, far)
-    found = far + _reversals(steps[near], means[near], (variance + 1 / people.sum()) / people[near])
+    variance = np.average((y - means[position]) ** 2, weights=frequency) + 1 / people.sum()
+    found = _far_codes(steps)
+    if people.sum() >= _FEWEST_RATERS:
+        near = ~np.isin(steps, found)
+        found += _reversals(steps[near], means[near], variance / people[near])
     typed = {number: word for word, number in item.words.items()}
     return [plain(typed.get(step, step)) for step in sorted(found)]
 

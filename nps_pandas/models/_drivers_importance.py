@@ -65,6 +65,8 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     Fieller's interval for the bias-corrected parts allows for the first, and an interval on the
     arcsine scale for the second. In large samples the two agree.
     """
+    if len(parts) == 1:
+        return np.ones((2, 1))
     t = stdtrit(freedom, 1 - alpha / 2)
     totals = replicates.sum(axis=1, keepdims=True)
     share = parts / parts.sum()
@@ -84,13 +86,13 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     reach = np.sqrt((b**2 - a * c).clip(0))
     # Where the items may explain nothing at all, any shares are possible.
     bounded = (a > 0) & (total > 0)
-    lower = np.where(bounded, np.minimum(lower, divide(b - reach, a)), float(len(parts) == 1))
+    lower = np.where(bounded, np.minimum(lower, divide(b - reach, a)), 0.0)
     upper = np.where(bounded, np.maximum(upper, divide(b + reach, a)), 1.0)
     return np.array([lower.clip(0, share), upper.clip(share, 1)])
 
 
 def ranks(parts: Floats, replicates: Floats, freedom: Floats, alpha: float) -> Floats:
-    """Each item's rank, and the best and worst that it may truly be (Mogstad et al. 2024).
+    """Each item's rank, and the best and worst that it may truly be (Mogstad et al. 2023).
 
     An item is tested against each of the others with Holm's correction. Only those that differ
     from it narrow its interval, so that ties and near ties are covered.

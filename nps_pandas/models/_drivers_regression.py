@@ -14,7 +14,7 @@ from nps_pandas.tally._rows import Rows
 
 _SINGULAR = 1e-10  # an eigenvalue of a correlation matrix that counts as 0
 # As in the adjusted Wald interval, a few imagined answers keep a variance away from 0.
-PSEUDO_ANSWERS, PSEUDO_VARIANCE = 2.0, 0.5
+PSEUDO_ANSWERS, PSEUDO_VARIANCE = 2.0, 0.4
 
 
 class Regressors(NamedTuple):

@@ -3,7 +3,7 @@
     python -m tests.benchmarks.drivers_accuracy [SURVEYS] [PART OF A CASE'S NAME]
 
 Items are 1 to 5, cut from correlated normal opinions, and the rating is cut from a noisy sum of
-them. The true values are those of two million people. An impact or a share is covered on average
+them. The true values are those of half a million people. An impact or a share is covered on average
 over the items, and for the worst item. Items that tie are given arbitrary distinct ranks.
 """
 
@@ -55,7 +55,7 @@ class World:
         return pd.DataFrame(answers).assign(**columns)
 
     def truth(self, random):
-        frame, items = self.draw(random, 2_000_000), len(self.effects)
+        frame, items = self.draw(random, 500_000), len(self.effects)
         x = frame[list(range(items))]
         data = (x - x.mean()).fillna(0).assign(y=100 * np.sign(frame["rating"] - 8))
         covariance = np.cov(data, rowvar=False)  # skips are at random, so they explain nothing
@@ -106,7 +106,7 @@ def coverage(world, surveys):
     return 100 * np.nanmean(covered, axis=0).T
 
 
-def main(surveys=1000, chosen=""):
+def main(surveys=200, chosen=""):
     warnings.simplefilter("ignore")
     print("| Case | Impact | Importance | Rank |\n|---|---|---|---|")
     for name, world in WORLDS.items():

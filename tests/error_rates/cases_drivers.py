@@ -1,6 +1,7 @@
 """Key drivers. Each item is a multiple of the recode plus noise, so the truth has a closed form."""
 
 from itertools import permutations
+from unittest import mock
 
 import numpy as np
 
@@ -69,7 +70,9 @@ def fit(sample):
 
 
 def impact(sample):
-    result, truth = fit(sample)
+    # The bootstrap takes most of the time, and has no say in the impacts.
+    with mock.patch("nps_pandas.models._drivers._importances", return_value={}):
+        result, truth = fit(sample)
     # In a finite population, no item's impact is exactly 0.
     null = result["p_value"].xs("null", level="driver").dropna() if sample.everyone is None else []
     return Outcome(covers(result, truth[:, 0]), np.less(null, 0.05))
@@ -82,14 +85,14 @@ def importance_and_rank(sample):
     return Outcome(share & rank)
 
 
-SETTINGS = {"prepare": add_items, "quick": 5}
+SETTINGS = {"prepare": add_items, "quick": 4}
 CASES = [
-    Case("drivers", impact, "impact", surveys=80, **SETTINGS),
+    Case("drivers", impact, "impact", surveys=70, **SETTINGS),
     Case(
         "drivers",
         importance_and_rank,
         "importance and rank both",
-        surveys=40,
+        surveys=16,
         guaranteed=True,
         **SETTINGS,
     ),

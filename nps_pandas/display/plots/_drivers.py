@@ -1,5 +1,6 @@
 """The plot of the drivers: importance against the average rating, with labels kept apart."""
 
+import textwrap
 import warnings
 from typing import Any
 
@@ -141,7 +142,10 @@ def _label(
         # No-break spaces keep each entry of the key on one line.
         entries = [f"{at} {short[name]}".replace(" ", "\xa0") for at, name in enumerate(names, 1)]
         texts = [str(at + 1) for at in range(len(names))]
-        box, labels, _ = place([*notes, " · ".join(entries)], texts)
+        letters = (canvas.width - 70) / (LETTER * max(size, *map(breadth, entries)))
+        letters *= min(len(entry) / width_of(entry) for entry in entries)
+        lines = textwrap.wrap(" · ".join(entries), max(int(letters), 36), break_on_hyphens=False)
+        box, labels, _ = place([*notes, *lines], texts)
     to_data = ax.transAxes + ax.transData.inverted()
     for point, text, label in zip(points, texts, labels, strict=True):
         if label is None:

@@ -16,6 +16,7 @@ from nps_pandas.display.report._blocks import (
     Heading,
     Intervals,
     Measure,
+    Reference,
     Scatter,
     Section,
     Table,
@@ -25,12 +26,13 @@ from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._formats import COUNT, P_VALUE, SHARE, number, score
 from nps_pandas.models._drivers_importance import MOST_EXACT
 
-_MOST_NAMED = 4  # items in one sentence
+_MOST_NAMED = 5  # items in one sentence
 _VERDICTS = {1: "Goes with a higher score", -1: "Goes with a lower score", 0: "No clear impact"}
 _CAUSE = (
     "These are associations, not proof of cause. People who are happy overall tend to rate "
     "everything higher, so improving an item may move the score by less than is shown here."
 )
+_CHANCE = " Among this many items, a line can miss 0 by chance, so the marks ask for more evidence."
 
 
 class ItemOptions(TypedDict, total=False):
@@ -177,12 +179,13 @@ def _charts(
             "Impact", impact.format, *(ranked[x] for x in ("impact", "lower", "upper"))
         ),
         interval=wording.short,
+        reference=Reference("No impact", 0.0),
         marks=ranked["direction"],
         key={mark: text for mark, text in _VERDICTS.items() if mark in set(ranked["direction"])},
         note="Impact is the difference in score between people who are one step apart on an item, "
         f"such as 3 and 4, and alike on the others. Each line is a {wording.full}."
-        + " All the segments are taken together."
-        * segmented,
+        + _CHANCE * bool((~ranked["significant"] & (ranked["lower"] * ranked["upper"] > 0)).any())
+        + " All the segments are taken together." * segmented,
         sheet="Impact chart data",
     )
     if r_squared is None or len(table) < 2:
