@@ -6,9 +6,9 @@ The categories are detractors, passives and promoters, unless `values` and `pseu
 
 import numpy as np
 
-from nps_pandas._errors import spell, warn
+from nps_pandas._errors import warn
 from nps_pandas._moments import PSEUDO_ANSWERS, RECODE, divide, total
-from nps_pandas._types import Array, Floats, Ints
+from nps_pandas._types import Array, Floats
 
 # Weights are heavy if they cost over half of the answers, and leave either under a quarter of the
 # sampling units and fewer than a hundred, or a mere handful behind a fair number of answers.
@@ -45,7 +45,7 @@ def pseudo_variance(
     return np.asarray(_sum(pseudo * (values - center[..., None]) ** 2) * share**2)
 
 
-def warn_of_heavy_weights(n: Ints, kish: Floats, units: Array, kish_units: Floats) -> None:
+def warn_of_heavy_weights(n: Array, kish: Floats, units: Array, kish_units: Floats) -> None:
     """Warn where a few sampling units hold most of a segment's weight.
 
     `kish` and `kish_units` are Kish's counts of its `n` answers and of its sampling `units`.
@@ -56,7 +56,7 @@ def warn_of_heavy_weights(n: Ints, kish: Floats, units: Array, kish_units: Float
         warn(
             "A few respondents or clusters hold most of the weight behind some of these results, "
             "so their intervals may be too narrow and their p-values too small. Look for an n_eff "
-            f"far below n. Cap the largest {spell('weights')}, or use larger segments."
+            "far below n. Cap the largest weights, or use larger segments."
         )
 
 

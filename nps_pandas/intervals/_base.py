@@ -10,9 +10,9 @@ from sklearn.base import BaseEstimator
 
 from nps_pandas._checks import check_probability, unit_factor
 from nps_pandas._errors import NPSError, spell
-from nps_pandas._moments import net_score, total, variance
+from nps_pandas._moments import divide, net_score, total, variance
 from nps_pandas._types import Array, Floats
-from nps_pandas.design._weights import effective_counts, effective_size
+from nps_pandas.design._weights import effective_counts, effective_size, warn_of_heavy_weights
 from nps_pandas.intervals._input import category_totals
 from nps_pandas.ratings._scale import Scale
 
@@ -194,6 +194,9 @@ class IntervalEstimator(BaseEstimator, metaclass=ABCMeta):  # type: ignore[misc]
 
         counts, weights, squares = totals[:, 0] if totals.shape[1] == 1 else totals
         size = effective_size(weights, squares) if weighted else total(counts)
+        if weighted and np.all(weight):  # the counts include any answers of no weight
+            kish = divide(total(weights) ** 2, total(squares))
+            warn_of_heavy_weights(total(counts), kish, total(counts), kish)
         effective = effective_counts(weights, size) if weighted else counts
         lower, upper = self._bounds(effective, alpha, clip=False)
         self.counts_ = counts.astype(np.int64) if (counts % 1 == 0).all() else counts

@@ -116,7 +116,7 @@ def weighted(weights, size=1):
     ],
 )
 def test_a_few_heavy_weights_warn(frame, options):
-    with pytest.warns(NPSWarning, match="most of the weight.*Cap the largest weights="):
+    with pytest.warns(NPSWarning, match="most of the weight.*Cap the largest weights"):
         frame.nps.interval("q", weights="w", **options)
 
 
@@ -134,6 +134,18 @@ def test_a_few_heavy_weights_warn(frame, options):
 )
 def test_ordinary_weights_and_large_samples_do_not(frame, options, recwarn):
     frame.nps.interval("q", **options)
+    assert not recwarn.list
+
+
+def test_an_estimator_warns_alike():
+    frame = weighted([40] * 3 + [1] * 47)
+    with pytest.warns(NPSWarning, match="most of the weight"):
+        AdjustedWald().fit(frame["q"], survey_weight=frame["w"])
+    assert AdjustedWald().fit(frame["q"], survey_weight=frame["w"] // 40).n_eff_ == 3
+
+
+def test_weights_of_0_and_1_are_a_filter(recwarn):
+    assert weighted([1] * 20 + [0] * 180).nps.interval("q", weights="w")["n_eff"].item() == 20
     assert not recwarn.list
 
 
