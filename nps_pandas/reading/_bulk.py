@@ -9,6 +9,7 @@ import mmap
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ from nps_pandas.reading._table import (
     refuse_long_row,
 )
 
+_DTYPES: dict[str, Any] = {"codes": "category", "text": str}
 _HEAD_ROWS = SAMPLE_ROWS + 40  # the sample, below titles and the header
 
 
@@ -102,7 +104,7 @@ def read_in_bulk(
 
     for position, column in enumerate(columns):
         if not column.can_append(Body(tail).column(position)):
-            raw = _parse(layout, _main_part(layout, found), ".", [position], only=[position])
+            raw = _parse(layout, _main_part(layout, found), ".", {position: str}, only=[position])
             assert raw is not None  # it has been parsed once
             column.values = raw[position][~blank]
         column.finish(int(footer.first), Body(tail).column(position))
@@ -190,14 +192,14 @@ def _read_columns(
             for position, column in enumerate(columns)
         )
     )
-    texts = [position for position, column in enumerate(columns) if column.plan == "text"]
+    dtypes = {c: _DTYPES[column.plan] for c, column in enumerate(columns) if column.plan in _DTYPES}
     source = layout.path if layout.path and whole_file else _main_part(layout, found)
-    raw = _parse(layout, source, mark, texts)
+    raw = _parse(layout, source, mark, dtypes)
     if raw is None or len(raw) != rows + whole_file * sum(map(bool, layout.tail)):
         return None
     refused = [c for c, column in enumerate(columns) if not column.accept(raw[c].iloc[:rows])]
     if refused:
-        if (raw := _parse(layout, source, mark, refused, only=refused)) is None:
+        if (raw := _parse(layout, source, mark, dict.fromkeys(refused, str), only=refused)) is None:
             return None
         for position in refused:
             columns[position].values = raw[position].iloc[:rows]
@@ -214,7 +216,7 @@ def _parse(
     layout: _Layout,
     source: Path | bytes,
     mark: str,
-    texts: list[int],
+    dtypes: dict[int, Any],
     only: list[int] | None = None,
 ) -> pd.DataFrame | None:
     try:
@@ -229,7 +231,7 @@ def _parse(
                 usecols=only,
                 skiprows=layout.header.end if isinstance(source, Path) else 0,
                 compression=None,
-                dtype=dict.fromkeys(texts, str) or None,
+                dtype=dtypes or None,
                 keep_default_na=False,
                 na_values=[""],
             )

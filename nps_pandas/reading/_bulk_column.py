@@ -17,6 +17,7 @@ from nps_pandas.reading._scan import Findings
 _WHOLE = r"(?:0|-?[1-9][0-9]{0,14})"
 _NOT_ONLY_TEXT = re.compile(r"true|false|[+-]?(?:inf(?:inity)?|nan|[\d.,]+(?:e[+-]?\d+)?)", re.I)
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
+_FEW_CODES = 30
 _NOT_WORDS = BLANK_WORDS | {"true", "false"}
 
 
@@ -35,8 +36,13 @@ class BulkColumn:
         measured = any(map(certain.fullmatch, texts))
         self._number = re.compile(rf"(?:{decimal})?" if measured else _WHOLE)
         # pandas reads text fastest when it is given no dtype, which is safe for words.
-        self.plan: Literal["numbers", "words", "text"] = "text"
-        if all(map(self._number.fullmatch, sample)) and (measured or not found.padded_number):
+        # Categories cost no more than numbers, and keep a blank or a word among ratings cheap.
+        self.plan: Literal["codes", "numbers", "words", "text"] = "text"
+        self._whole = not measured
+        few = 0 < len(texts) <= _FEW_CODES and self._whole and not found.padded_number
+        if few and all(map(self._number.fullmatch, texts)):
+            self.plan = "codes"
+        elif all(map(self._number.fullmatch, sample)) and (measured or not found.padded_number):
             self.plan = "numbers"
         elif not all(map(_NOT_ONLY_TEXT.fullmatch, texts)):
             self.plan = "words"
@@ -48,15 +54,21 @@ class BulkColumn:
 
     def takes(self, cells: list[str]) -> bool:
         """Whether these cells would leave the parser's reading of the others as it is."""
+        if self.plan == "codes":
+            return all(map(self._number.fullmatch, filter(None, cells)))
         return self.plan != "numbers" or all(map(self._number.fullmatch, cells))
 
     def accept(self, values: "pd.Series[Any]") -> bool:
         """Take the parser's values. False asks for them again, as text."""
         self.values = values
+        if self.plan == "codes":
+            decoded = _from_categories(pd.Categorical(values))
+            self.values = values if decoded is None else decoded
+            return decoded is not None
         if self.plan != "numbers":
             return self.plan == "text" or pd.api.types.infer_dtype(values) == "string"
         # Among whole numbers, floats could hide 12E3 or 9. as well as a blank.
-        if values.dtype != (np.int64 if self._number.pattern == _WHOLE else np.float64):
+        if values.dtype != (np.int64 if self._whole else np.float64):
             return False
         numbers = values.to_numpy()
         return bool(-1e15 < np.fmin.reduce(numbers) <= np.fmax.reduce(numbers) < 1e15)
@@ -82,17 +94,16 @@ class BulkColumn:
 
     def can_append(self, cells: list[str]) -> bool:
         """Whether `finish` can add these cells. Decimals cannot be turned back into their text."""
-        return self.values.dtype.kind != "f" or self.takes(cells)
+        return self._whole or not self.numeric or self.takes(cells)
 
     def finish(self, skip: int, cells: list[str]) -> None:
         """Leave out the first `skip` rows, and add the last `cells`."""
         self.sample, self.values = self.sample[skip:], self.values.iloc[skip:]
         if self.numeric and all(map(self._number.fullmatch, filter(None, cells))):
             numbers = [float(text.replace(self._mark, ".") or "nan") for text in cells]
-            whole = self.values.dtype.kind == "i"
-            last = np.array(numbers, dtype=np.int64 if whole and all(cells) else np.float64)
+            last = np.array(numbers, dtype=np.int64 if self._whole and all(cells) else np.float64)
             joined = np.concatenate([self.values.to_numpy(), last])
-            gaps = whole and not all(cells)
+            gaps = self._whole and joined.dtype.kind == "f"
             self.values = narrow(joined) if gaps else pd.Series(joined, copy=False)
             return
         if self.numeric:
@@ -141,7 +152,21 @@ class BulkColumn:
     def _written(self) -> "pd.Series[Any]":
         """Whole numbers as the text that they were read from."""
         codes, distinct = pd.factorize(self.values)
-        return as_text(codes, list(map(str, distinct.tolist())))
+        return as_text(codes, [str(int(number)) for number in distinct.tolist()])
+
+
+def _from_categories(values: pd.Categorical) -> "pd.Series[Any] | None":
+    """Whole numbers, as floats if some are blank; or text; or None if pandas has lost the text.
+
+    Older pandas leaves categories as text, and newer pandas makes numbers of them if it can.
+    """
+    if pd.api.types.infer_dtype(values.categories) not in ("integer", "string"):
+        return None
+    texts, codes = list(map(str, values.categories)), values.codes.astype(np.intp)
+    if not all(map(re.compile(_WHOLE).fullmatch, texts)):
+        return as_text(codes, texts)
+    numbers = [*map(int, texts), *[np.nan] * bool(codes.min() < 0)]
+    return pd.Series(np.array(numbers)[codes], copy=False)
 
 
 def _read_iso(values: "pd.Series[Any]", sample: list[str]) -> "pd.Series[Any] | None":

@@ -81,6 +81,7 @@ def odd_files(survey):
         "last company is 'All good'": text + line(last.assign(company="All good")),
         "last rating is 'All good'": text + line(last.assign(rating="All good")),
         "last rating is blank": text + line(last.assign(rating="")),
+        "a blank rating far down": text[:middle] + line(last.assign(rating="")) + text[middle:],
         "totals": text + line(totals),
         "totals and a note": text + "\n" + line(totals) + "Source: customer panel\n",
         "a long row, refused": text[:middle] + line(last.assign(extra=1)) + text[middle:],

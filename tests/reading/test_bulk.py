@@ -38,7 +38,22 @@ LATE = [
     *[("Ax", name) for name in ("NA", "None", " Ax ", "Ax\xa0", "e\u0301", '"a,\n""b"""', "", "7")],
     *[("Ax", name) for name in ('"Good" staff', '5" disk', '"open', "A,x", "A\0x")],
     *[("700", key) for key in ("007", '"007"', " 07", "12E3", "NA", "1" * 19, "1.5", "", "+7")],
-    *[(",9", rating) for rating in (",", ",Absolutely", ",9.0", ",True", "", ",inf", ",9,")],
+    *[
+        (",9", rating)
+        for rating in (
+            ",",
+            ",Absolutely",
+            ",9.0",
+            ",9.",
+            ",1e1",
+            ",09",
+            ", 9",
+            ",True",
+            "",
+            ",inf",
+            ",9,",
+        )
+    ],
     *[("2024-03-01 10:00:00", day) for day in ("", "soon", "2024", "9999-12-31", "N/A")],
     *[("0.5", weight) for weight in ("NA", "", "inf", '"0,5"')],
     *[(LAST, line) for line in (",,,,\n", "\n", "  \n", " , ,,,\n", HEADER)],
