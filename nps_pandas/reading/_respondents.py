@@ -1,5 +1,6 @@
 """Previews, tests, spam and repeated responses, known by the columns that survey tools write."""
 
+import functools
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any
@@ -77,8 +78,13 @@ def _question(frame: pd.DataFrame, name: Hashable) -> str:
 
 def _positions(frame: pd.DataFrame) -> dict[str, int]:
     """The first column that has each name, or failing that each question."""
-    names = list(frame.columns)
-    labels = [*enumerate(names), *enumerate(_question(frame, name) for name in names)]
+    names = frame.columns.tolist()
+    return _by_key(tuple(map(str, names)), tuple(_question(frame, name) for name in names))
+
+
+@functools.lru_cache(maxsize=16)  # every verb asks, and mostly of the same frame
+def _by_key(names: tuple[str, ...], questions: tuple[str, ...]) -> dict[str, int]:
+    labels = [*enumerate(names), *enumerate(questions)]
     return {_key(label): position for position, label in reversed(labels)}
 
 
