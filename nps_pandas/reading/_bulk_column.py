@@ -55,7 +55,8 @@ class BulkColumn:
     def takes(self, cells: list[str]) -> bool:
         """Whether these cells would leave the parser's reading of the others as it is."""
         if self.plan == "codes":
-            return all(map(self._number.fullmatch, filter(None, cells)))
+            # A new category, such as a sum, makes newer pandas parse the file twice.
+            return set(cells) <= {"", *self.sample}
         return self.plan != "numbers" or all(map(self._number.fullmatch, cells))
 
     def accept(self, values: "pd.Series[Any]") -> bool:
