@@ -54,7 +54,9 @@ def report(survey: pd.DataFrame, month: pd.Period | None, folder: Path) -> None:
         year.nps.report(path, DATE, title=title, **OPTIONS)
         print(f"Wrote {path}")
 
-    latest = year.nps.trend(DATE, **OPTIONS).groupby(level=SEGMENT, dropna=False).tail(1)
+    # One test for each segment, corrected so that chance alone seldom marks any of them.
+    last_two = survey[months.between(month - 1, month)]
+    latest = last_two.nps.trend(DATE, correction="holm", **OPTIONS)
     moved = latest[latest["significant"]]
     for (segment, _), row in moved.iterrows():
         print(f"{segment} moved {row['change']:+.1f} points in {month}, to {row['nps']:+.1f}.")

@@ -37,4 +37,6 @@ def variance(counts: Array) -> Floats:
 
 def normal_quantile(alpha: Array | float) -> Floats:
     """z, the normal quantile at 1 - α/2."""
+    if isinstance(alpha, np.ndarray) and alpha.size > 1000 and alpha.min() == alpha.max():
+        return np.full(alpha.shape, -ndtri(alpha.flat[0] / 2))  # one level for many segments
     return np.asarray(-ndtri(np.divide(alpha, 2)))

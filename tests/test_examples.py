@@ -1,6 +1,7 @@
 """The notebook and the monthly pipeline run, and write what they say."""
 
 import os
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from nps_pandas.datasets import make_survey
+from nps_pandas.datasets import make_feedback, make_survey
 
 ROOT = Path(__file__).parent.parent
 openpyxl = pytest.importorskip("openpyxl")
@@ -37,14 +38,17 @@ def test_the_notebook_recovers_the_clean_score(tmp_path, monkeypatch):
     nbclient.execute(notebook, cwd=str(tmp_path), timeout=300)
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 3
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
     assert not any("Warning" in output.get("text", "") for output in outputs)
     assert any("missing_codes" in output.get("text", "") for output in outputs)
-    clean = make_survey()
+    clean = make_feedback(4000).assign(weight=1)
+    clean["rating"] -= (clean["store"] == "Market") & (clean["date"] >= "2025-07-01")
     answered = clean[(clean.index % 50 != 7) & (clean.index % 500 != 11)]
     expected = weighted_score(answered)
     assert summary(tmp_path / "output" / "nps.xlsx")["Score"] == pytest.approx(expected)
-    assert f"{expected:+.1f}" in (tmp_path / "output" / "nps.html").read_text(encoding="utf-8")
+    page = (tmp_path / "output" / "nps.html").read_text(encoding="utf-8")
+    assert f"{expected:+.1f}" in page
+    assert "Market fell around Jul 2025" in re.sub(r"<[^>]+>", "", page)
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import pandas as pd
 from nps_pandas._errors import ColumnError, NPSError, plain, spell, warn
 from nps_pandas.accessor._settings import Settings
 from nps_pandas.inference._describe import Columns
+from nps_pandas.tally._pandas_internals import frame_of
 from nps_pandas.tally._request import Extra, Request
 from nps_pandas.tally._survey import Survey
 
@@ -88,7 +89,7 @@ def tabulate(
         if index is None:
             label = "nps" if settings.request.counts else survey.column
             index = pd.Index([label], tupleize_cols=False)
-        frames.append(pd.DataFrame(columns, index=index.copy(), copy=False))
+        frames.append(frame_of(columns, index.copy()))
     frame = _stack(frames, names, labelled) if several else frames[0]
     if not surveys[0].source.as_index:
         frame = frame.reset_index(allow_duplicates=True)
