@@ -13,7 +13,7 @@ import pandas as pd
 from nps_pandas._threads import blocks, in_blocks, in_pieces
 from nps_pandas._types import Array, Ints
 
-LONG = 1 << 16  # rows; in a shorter column, the sample would cost more than it saves
+LONG = 1 << 18  # rows; in a shorter column, the sample would cost more than it saves
 _LEAST_SAMPLE, _ROWS_A_DRAW = 1 << 11, 256
 _MOST_UNSEEN = 0.15  # of the rows
 _TEXT_PIECE = 1 << 17
@@ -118,7 +118,7 @@ def _find_bits(column: Any, known: Any) -> Coded:
     position = np.full(1 << width, -1, dtype=narrowest(len(kept)))
     expected = np.zeros(1 << width, dtype=bits.dtype)
     position[buckets], expected[buckets] = np.arange(len(kept)), bits[kept]
-    codes = np.empty(len(column), dtype=position.dtype)
+    codes: Ints = np.empty(len(column), dtype=position.dtype)
 
     def find(block: slice) -> None:
         bits = _bits(column[block])

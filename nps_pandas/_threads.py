@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
-BLOCK = 1 << 16  # rows at a time, so that the temporaries stay in the processor's cache
+BLOCK = 1 << 15  # rows at a time, so that the temporaries stay in the processor's cache
 PIECE = 1 << 19  # the fewest rows of arithmetic that repay a thread
 _MOST_THREADS = 8  # more would only wait for memory, or for the interpreter's lock
 
@@ -43,17 +43,22 @@ def in_pieces(work: Callable[[slice], Result], rows: int, least: int = 0) -> lis
     return [*map(work, pieces)]
 
 
+def block_size(rows: int) -> int:
+    """Threads wait less for each other over longer blocks, which a long column can afford."""
+    return BLOCK if rows < 8 * PIECE else 2 * BLOCK
+
+
 def in_blocks(work: Callable[[slice], Result], rows: int) -> list[Result]:
     """What `work` gives for each block of rows, in order."""
     if 0 < rows <= BLOCK:
         return [work(slice(0, rows))]
-    pieces = in_pieces(lambda piece: [*map(work, blocks(piece))], rows)
+    pieces = in_pieces(lambda piece: [*map(work, blocks(piece, block_size(rows)))], rows)
     return [result for piece in pieces for result in piece]
 
 
 def thread_limit() -> int:
-    """The least of the limits that are in force now."""
-    from joblib import cpu_count  # scikit-learn's count, which knows of affinity and containers
+    """The least of the limits in force now. joblib knows of CPU affinity and containers' quotas."""
+    from joblib import cpu_count  # type: ignore[import-untyped]
 
     limits = [_MOST_THREADS, cpu_count(), *(pool.num_threads for pool in _native_pools())]
     for name in ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT"):
@@ -67,7 +72,7 @@ def thread_limit() -> int:
 @cache
 def _native_pools() -> Any:
     """The pools that ``threadpool_limits`` sets: OpenMP's, or without it those of BLAS."""
-    from threadpoolctl import ThreadpoolController
+    from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped]
 
     pools = ThreadpoolController()
     return pools.select(user_api="openmp").lib_controllers or pools.lib_controllers

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._threads import in_blocks
-from nps_pandas._types import Array, Ints
+from nps_pandas._types import Bools, Ints
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import MISSING, UNREADABLE, Scale, category_of
 
@@ -20,20 +20,18 @@ def read_numbers(values: "pd.Series[Any]", reader: Reader) -> Ints | None:
     dtype = values.dtype
     if dtype.kind not in "iuf" or isinstance(dtype, pd.SparseDtype):
         return None
-    native = isinstance(dtype, np.dtype)
-    array: Any = values.values if native else values.array
+    array = values.values
     codes = tuple((k, r.category) for k, r in reader.overrides.items() if isinstance(k, float))
     table, scale = _table(reader.scale, codes), reader.scale
     by_cuts = len(array) > _FEW and not any(scale.low <= code <= scale.high for code, _ in codes)
     categories = np.empty(len(array), dtype=np.int8)
 
     def read(block: slice) -> bool:
-        numbers, blank = _numbers_of(array[block], native, scale.low)
-        low, high = np.minimum.reduce(numbers), np.maximum.reduce(numbers)
-        if not -_REACH < low <= high < _REACH:
+        whole, blank = _narrowed(array[block])
+        if whole is None:
             return False
-        whole, out = numbers.astype(np.int16), categories[block]
-        if dtype.kind == "f" and not (whole == numbers).all():
+        low, high, out = np.minimum.reduce(whole), np.maximum.reduce(whole), categories[block]
+        if not -_REACH < low <= high < _REACH:
             return False
         if by_cuts and scale.low <= low and high <= scale.high:
             above = whole > scale.detractor_max, whole >= scale.promoter_min
@@ -48,13 +46,26 @@ def read_numbers(values: "pd.Series[Any]", reader: Reader) -> Ints | None:
     return categories if all(in_blocks(read, len(array))) else None
 
 
-def _numbers_of(array: Any, native: bool, filler: int) -> tuple[Array, Array | None]:
-    """The numbers, with `filler` for blanks; and which are blank."""
-    if native and array.dtype.kind != "f":
-        return array, None
-    numbers = array if native else array.to_numpy(dtype=np.float64, na_value=np.nan)
+def _narrowed(numbers: Any) -> tuple[Ints | None, Bools | None]:
+    """The numbers in two bytes each, or None if they do not fit; and which 0s stand for blanks."""
+    blank = None
+    if not isinstance(numbers, np.ndarray):
+        if numbers.dtype.kind == "f":
+            numbers = numbers.to_numpy(dtype=np.float64, na_value=np.nan)
+        else:
+            blank, numbers = numbers.isna(), numbers.to_numpy(numbers.dtype.numpy_dtype, na_value=0)
+    if numbers.dtype.kind != "f":
+        # One pass clears the usual case: as unsigned bits, negative numbers are the greatest.
+        fits = numbers.view(numbers.dtype.str.replace("i", "u")).max() < _REACH or (
+            numbers.min() > -_REACH and numbers.max() < _REACH
+        )
+        return numbers.astype(np.int16) if fits else None, blank
+    with np.errstate(invalid="ignore"):
+        whole = numbers.astype(np.int16)
+    if (same := whole == numbers).all():
+        return whole, None
     blank = np.isnan(numbers)
-    return (np.where(blank, filler, numbers), blank) if blank.any() else (numbers, None)
+    return whole * same if (same | blank).all() else None, blank
 
 
 @lru_cache(maxsize=64)

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nps_pandas._threads import PIECE, blocks, in_pieces
+from nps_pandas._threads import PIECE, block_size, blocks, in_pieces
 from nps_pandas._types import Array, Floats, Ints
 
 _WIDTH = 4  # detractors, passives, promoters, missing
 _SMALL_TABLE = 1 << 12  # cells
-_LARGE_TABLE_BLOCK = 1 << 15  # rows; the table needs its share of the cache
 _ROWS_A_CELL = 32  # each piece has a table of its own, which must stay small beside its rows
 
 
@@ -82,7 +81,7 @@ def count_slots(
     def count(piece: slice) -> list[Array]:
         counts = np.zeros(length, dtype=np.int64 if frequency is None else np.float64)
         sums = [np.zeros(length), np.zeros(length)] if weights is not None else []
-        for block in blocks(piece, 0 if length <= _SMALL_TABLE else _LARGE_TABLE_BLOCK):
+        for block in blocks(piece, block_size(len(categories))):
             cell = slots_of(digits, block).astype(np.intp, copy=False)
             people = None if frequency is None else frequency[block]
             _add(counts, cell, people)
@@ -91,6 +90,7 @@ def count_slots(
                 square = weight * weight if squares is None else squares[block] / unit / unit
                 for table, amount in zip(sums, (weight, square), strict=True):
                     _add(table, cell, amount if people is None else amount * people)
+            del cell  # or two blocks of it would be held at once
         return [counts, *sums]
 
     tables, *others = in_pieces(count, len(categories), max(PIECE, _ROWS_A_CELL * length))

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -62,7 +62,7 @@ def plain_keys(grouped: Any) -> list[Key]:
     for key in vars(grouper).get("_groupings", ()):
         values, rules = key.grouping_vector, (key._sort, key._dropna, key._observed)
         if isinstance(values, pd.Index) and not isinstance(values, pd.MultiIndex):
-            values = values._values
+            values = cast(Any, values)._values
         if (
             rules != (grouped.sort, grouped.dropna, grouped.observed)
             or key._uniques is not None

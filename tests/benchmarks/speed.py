@@ -1,8 +1,8 @@
 """The time and memory of the usual calls, as ratios to their peers in one run.
 
-Run as ``python tests/benchmarks/speed.py [--quick] [--before FOLDER] [PART ...]``. It prints the
-Markdown tables of docs/reference/speed.md. Every timing includes making the groupby, and is the
-least wall time of several, taken in turn with its peers'. Below 1, we are faster.
+Run as ``python tests/benchmarks/speed.py``; ``--help`` lists the options. It prints the Markdown
+tables of docs/reference/speed.md. Every timing includes making the groupby, and is the least wall
+time of several, taken in turn with its peers'. Below 1, we are faster.
 """
 
 import argparse
@@ -25,6 +25,10 @@ from threadpoolctl import threadpool_limits
 LABELS = ["0 (Not at all likely)", *map(str, range(1, 10)), "10 (Extremely likely)"]
 MILLION = 1_000_000
 RECODE = "CASE WHEN number >= 9 THEN 1 WHEN number <= 6 THEN -1 WHEN number > 6 THEN 0 END"
+
+
+class Clock:
+    now = time.perf_counter
 
 
 class Version:
@@ -91,9 +95,9 @@ def race(calls, budget=0.5):
         if sum(spent) < budget or (len(spent) < 5 and sum(spent) < 5 * budget)
     ]:
         for name in waiting:
-            start = time.perf_counter()
+            start = Clock.now()
             calls[name]()
-            times[name].append(time.perf_counter() - start)
+            times[name].append(Clock.now() - start)
     return {name: min(spent) for name, spent in times.items()}
 
 
@@ -259,7 +263,9 @@ def main():
     parser.add_argument("parts", nargs="*", default=names, help=f"any of {', '.join(names)}")
     parser.add_argument("--quick", action="store_true", help="a quarter of the rows")
     parser.add_argument("--before", help="a checkout of another version, to time as well")
+    parser.add_argument("--cpu", action="store_true", help="the CPU time of all threads together")
     arguments = parser.parse_args()
+    Clock.now = time.process_time if arguments.cpu else time.perf_counter
     if unknown := set(arguments.parts) - set(names):
         parser.error(f"no such part: {', '.join(unknown)}")
     versions = {"Before": Version(arguments.before)} if arguments.before else {}

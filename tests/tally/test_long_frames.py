@@ -220,7 +220,7 @@ def test_numbers(dtype, codes):
     assert result[COUNTS].iloc[0].tolist() == expected
 
 
-@pytest.mark.parametrize("bad", [11, -1, 6.5, 65_536 + 9, np.inf, -np.inf])
+@pytest.mark.parametrize("bad", [11, -1, 6.5, 65_536 + 9, 9 - 65_536, 65_545.0, np.inf, -np.inf])
 def test_a_bad_number_in_the_last_block(bad):
     with pytest.raises(RatingError):
         pd.Series([*[9] * 2000, bad]).nps.score()
