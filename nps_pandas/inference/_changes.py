@@ -27,8 +27,8 @@ _LEAST_FREEDOM = 0.5
 class _People(NamedTuple):
     """How many people each segment has: (segments, periods), by their first and last period."""
 
-    arriving: Floats
-    leaving: Floats
+    arriving: Ints
+    leaving: Ints
 
     @classmethod
     def of(cls, cells: Tally, usable: Bools) -> "_People":

@@ -46,7 +46,7 @@ def decomposition_columns(estimator: IntervalEstimator, tally: Tally, intervals:
     if not (weight.sum(axis=0) > 0).all():
         raise NPSError("One of the two periods has no answers, so no change. Pick other periods.")
     share, present = weight / weight.sum(axis=0), weight > 0
-    stays = present.all(axis=1, keepdims=True)
+    stays = present[:, :1] & present[:, 1:]
     # A segment that comes or goes has no change of its own to show: all of its part is mix.
     score = np.nan_to_num(np.where(present, score, score[:, ::-1]))
     gap = score.mean(axis=1, keepdims=True) - (share * score).sum(axis=0).mean()
@@ -80,7 +80,8 @@ class _Uncertainty:
         estimates, alpha = estimates_of(tally), estimator._alpha()
         ends = np.array(bounds(estimator, estimates, alpha))
         self.arms = np.nan_to_num(np.abs(ends - estimates.nps)).reshape(2, -1, 2)
-        before, self.r = np.arange(0, len(tally), 2), np.zeros(len(self.weights))
+        before = np.arange(0, len(tally), 2)
+        self.r: Floats = np.zeros(len(self.weights))
         if self.design.has_structure:
             covariance = self.design.covariance(influence_values(tally.weights), before, before + 1)
             self.r = correlation(estimates.take(before), estimates.take(before + 1), covariance)

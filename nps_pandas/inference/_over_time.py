@@ -90,7 +90,7 @@ class Periods(NamedTuple):
         whole = cells.pool(across(np.ones((1, count)), sparse.identity(width)))
         sizes = timeline.periods.pool(whole, width).n
         # Periods may stand in for longer windows only where there is nothing to protect.
-        guarded = cells.hidden.any() or any(each.hidden.any() for each in decided.values())
+        guarded = any(each.hidden.any() for each in (cells, *decided.values()))
         thin = (
             len(sizes) > 1 and not timeline.finished[-1] and sizes[-1] < np.median(sizes[:-1]) / 2
         )
@@ -183,10 +183,10 @@ def _mark(segments: pd.DataFrame, overall: pd.DataFrame, alpha: float, same: boo
     tests = max(sum(table["p_value"].count() for table in tables), 1)
     for table in tables:
         table["significant"] = table["p_value"] < _OTHERS * alpha / tests
-    if (latest := overall["p_value"].last_valid_index()) is not None:
+    for latest in overall["p_value"].dropna().index[-1:]:
         # Without segments, the overall step or drift needs no share of its own.
         level = (_LATEST + _OVERALL * same + _OTHERS / tests) * alpha
-        overall.loc[latest, "significant"] = overall.loc[latest, "p_value"] < level
+        overall.loc[latest, "significant"] = overall["p_value"][latest] < level
 
 
 def _mix_of_series(stretches: _Stretches, found: "pd.Series[Any]") -> Mix | None:

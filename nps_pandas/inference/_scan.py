@@ -55,7 +55,7 @@ class Scan:
 
 def drift_threshold(c: Floats) -> Floats:
     """The z of a drift that counts as much as a step's z of `c`."""
-    return np.sqrt(np.maximum(c * c - DATE_PENALTY, 0))
+    return np.asarray(np.sqrt(np.maximum(c * c - DATE_PENALTY, 0)))
 
 
 def _starts_run(c: Floats, rho: Floats) -> Floats:

@@ -33,5 +33,7 @@ def trend_columns(
         columns[name][now] = tested[source]
     if correction is not None:
         columns["p_adjusted"] = adjust(columns["p_value"], correction)
-    columns["significant"] = columns.get("p_adjusted", columns["p_value"]) < tester._alpha()
+    columns["significant"] = (
+        columns["p_value" if correction is None else "p_adjusted"] < tester._alpha()
+    )
     return columns

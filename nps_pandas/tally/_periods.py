@@ -85,7 +85,7 @@ def assign_periods(
     _check_span(moments, offset, freq, segments)
     if zone is not None and not by_day:
         arguments["origin"] = _in_zone(moments[:1].tz_localize(None).normalize(), zone)[0]
-    ones = pd.Series(1, index=moments)
+    ones: pd.Series[Any] = pd.Series(1, index=moments)
     if is_half(freq):  # pandas would count pairs of quarters from the first date's
         start = moments[0].replace(month=1 if moments[0].month < 7 else 7, day=1)
         ones = pd.Series(np.r_[0, ones], index=moments.insert(0, start))
@@ -117,7 +117,7 @@ def _on_clock(dates: "pd.Series[Any]", tz: Any) -> "pd.Series[Any]":
     if tz is None:
         return dates
     if dates.dt.tz is not None:
-        return dates.dt.tz_convert(tz)
+        return pd.Series(dates.dt.tz_convert(tz))
     if pd.DatetimeIndex(dates.dropna()).is_normalized:
         return pd.Series(_in_zone(pd.DatetimeIndex(dates), tz), dates.index, name=dates.name)
     if str(tz).upper() != "UTC":
@@ -125,13 +125,13 @@ def _on_clock(dates: "pd.Series[Any]", tz: Any) -> "pd.Series[Any]":
             f"Column {quote(dates.name)} has no time zone, so its times are taken as UTC. If they "
             f"are local times already, leave out {spell('tz')}."
         )
-    return dates.dt.tz_localize("UTC").dt.tz_convert(tz)
+    return pd.Series(dates.dt.tz_localize("UTC").dt.tz_convert(tz))
 
 
 def _in_zone(days: pd.DatetimeIndex, zone: Any) -> pd.DatetimeIndex:
     """The first moment of each day. The frequency is kept where each has one midnight."""
     first = days.tz_localize(zone, ambiguous=np.ones(len(days), bool), nonexistent="shift_forward")
-    if days.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans:
+    if days.freq is None or days.tz_localize(zone, ambiguous="NaT", nonexistent="NaT").hasnans:
         return first
     return pd.DatetimeIndex(first, freq=days.freq)
 

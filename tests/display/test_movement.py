@@ -88,8 +88,7 @@ def test_three_answers_on_the_first_of_march(page, book):
     assert found.findings() == [
         "No lasting rise or fall stands out from chance.",
         "In Feb 2025 the overall score was +30.0, level with the month before.",
-        "Mar 2025 is unfinished, with 3 answers up to 1 Mar. It is not compared with an earlier "
-        "one.",
+        "Mar 2025 is unfinished, with 3 answers up to 1 Mar. Its score may still change.",
     ]
     assert set(found.findings()) < set(sentences(workbook))
     assert found.rows("periods")[2][3:] == ["3", "–", "Unfinished"]
@@ -114,9 +113,7 @@ def test_a_fall_that_comes_from_the_mix(page):
         "but that comes from the mix of segments. The share of “low” in the answers went from 20% "
         "to 80%, and within segments the score rose 5.0 points."
     )
-    assert (
-        f"The overall score fell around Feb 2025, from about +36 to −1, {why}" in found.findings()
-    )
+    assert f"The overall score fell in Feb 2025, from about +36 to −1, {why}" in found.findings()
     assert "down 37.0 points on the month before" in found.text("findings")
     assert "real fall" not in found.source.lower()
     assert found.rows("periods")[1][-1] == "Change of mix"

@@ -19,10 +19,10 @@ def movements(scores: Scores, trend: Trend) -> list[Finding]:
     if (overall := trend.overall_change)["significant"]:
         text = f"The overall score {_moved(scores, trend, overall)}"
         drift = overall["shape"] == "drift"
-        halves = "From the first half of the time to the second, the" if drift else "The"
+        halves = "From the earlier answers to the later, the" if drift else "The"
         found.append(_explained(text, overall["change"], scores, trend.mix, halves, ""))
     if len(scores.table) > 1:
-        names = scores.table["name"]
+        names = scores.table["name"].to_dict()
         found += [
             Finding(f"{_moved(scores, trend, row)}.", names[at], int(np.sign(row["change"])))
             for at, row in trend.moved.iterrows()
@@ -99,7 +99,9 @@ def _moved(scores: Scores, trend: Trend, found: "pd.Series[Any]") -> str:
     before, after = (fixed(found[end], decimals, signed=True) for end in ("before", "after"))
     if found["shape"] == "drift":
         return f"{verb} steadily, from about {before} to {after}"
-    return f"{verb} around {trend.calendar.phrase(found['when'])}, from about {before} to {after}"
+    when = trend.calendar.phrase(found["when"])
+    only_date = found["end"] - found["start"] <= 1 and trend.calendar.unit not in ("day", "period")
+    return f"{verb} {'in' if only_date else 'around'} {when}, from about {before} to {after}"
 
 
 def _explained(

@@ -71,7 +71,7 @@ def _section(scores: Scores, trend: Trend, overall: pd.DataFrame, heading: str) 
     findings = findings or [steadiness(scores, trend), *single_changes(trend)]
     findings.append(latest(scores, trend, overall))
     if unfinished := trend.unfinished():
-        findings.append(Finding(f"{unfinished} It is not compared with an earlier one."))
+        findings.append(Finding(f"{unfinished} Its score may still change."))
     lead: list[Block] = []
     if found:
         lead.append(Findings(_first(found, _MOST_ON_PAGE, SEE_EXCEL), only="html"))
