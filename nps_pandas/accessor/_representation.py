@@ -119,6 +119,11 @@ class RepresentationVerbs(Accessor):
         groups = source.groups.index
         margins = margins_of(targets, [] if groups is None else groups.names)
         names = list(dict.fromkeys(name for margin in margins for name in margin.columns))
+        if isinstance(source.data, pd.Series) and not {*names} <= {*source.data.index.names}:
+            raise ColumnError(
+                "rake needs the columns of the targets beside the ratings. Call .nps on the frame "
+                f"or its groupby, with {spell('column', source.data.name)}."
+            )
         extras = [Extra("targets", name) for name in names]
         (survey, *others), _ = self._surveys(column, settings, *extras)
         if others:
@@ -137,7 +142,7 @@ class RepresentationVerbs(Accessor):
     @verb
     def adjust(
         self,
-        covariates: ColumnNames,
+        covariates: "ColumnNames | pd.Series[Any]",
         *,
         correction: Correction | None = "holm",
         column: ColumnNames | None = None,
@@ -149,7 +154,7 @@ class RepresentationVerbs(Accessor):
 
         Parameters
         ----------
-        covariates : label or list of labels
+        covariates : label, Series or list of them
             What the segments should be alike in, such as age or channel. Numbers have a
             straight-line effect, and anything else is taken as categories. Blanks drop no one.
         correction : {"holm", "benjamini_hochberg", "bonferroni", "none"}, default="holm"
@@ -208,10 +213,11 @@ class RepresentationVerbs(Accessor):
         """`adjust`, whose messages call the covariates `option`, as a report's must."""
         settings, tester = Settings.of(options), Settings.of(options, FOR_DIFFERENCES).estimator
         method = check_correction(correction)
-        names = as_list(covariates)
-        if not names or not all(isinstance(name, Hashable) for name in names):
+        given = as_list(covariates)
+        if not given or not all(isinstance(x, Hashable | pd.Series) for x in given):
             raise ColumnError(f"{spell(option)} takes the names of one or more columns, in a list.")
-        extras = [Extra(option, name, rows=True) for name in dict.fromkeys(names)]
+        extras = [Extra(option, x, rows=True) for x in given]
+        names = [x.name if isinstance(x, pd.Series) else x for x in given]
 
         def compute(survey: Survey) -> Columns:
             labels, rows = segments_of(survey, "adjust"), survey.rows(*extras, pooled=True)

@@ -1,7 +1,7 @@
 """``--rake``: targets from a small file, and the weights that meet them."""
 
 import json
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +81,7 @@ def _as_json(path: str) -> object:
         raise ReadError(f"{quote(path)} is not JSON: {error}") from None
 
 
-def _cell(keys: list[Hashable], row: Any) -> tuple[Any, Any, Any]:
+def _cell(keys: Sequence[Hashable], row: Any) -> tuple[Any, Any, Any]:
     """A row with a category in one or more of the columns, and then its target."""
     filled = {key: value for key, value in zip(keys, row, strict=False) if not pd.isna(value)}
     filled = filled or dict.fromkeys(keys)

@@ -130,7 +130,7 @@ def _by_label(invited: Mapping[Any, Any], labels: pd.Index | None, needed: Bools
         raise DesignError(
             f"{spell('invited')} has no number for {listing(labels[lacking])}. Add it."
         )
-    return np.nan_to_num(sizes)
+    return np.asarray(np.nan_to_num(sizes))
 
 
 def _by_row(
@@ -154,7 +154,7 @@ def _by_row(
             f"{quote(low[varies][0])} to {quote(high[varies][0])}, but it takes one number for "
             f"each segment. Name the column that it goes with in {spell('by')}, or give the total."
         )
-    return np.nan_to_num(sums if add else low)
+    return np.asarray(np.nan_to_num(sums if add else low))
 
 
 def _check(invited: Floats, answered: Ints, labels: pd.Index | None, unit: str) -> None:

@@ -77,6 +77,12 @@ def _rake(
     check_sums(margins, people.sum(), keys)
     weights, active = np.zeros(len(start)), np.flatnonzero(start > 0)
     heads = np.bincount(group, people)
+    if (void := (heads > 0) & (np.bincount(group, people * start) == 0)).any():
+        where = "" if groups is None else f" in {listing(groups[np.flatnonzero(void)])}"
+        raise DesignError(
+            f"{spell('weights')} is 0 for everyone who rated{where}, and raking can only scale "
+            "weights. Give them starting weights above 0, or drop those rows."
+        )
     group, start, people = group[active], start[active], people[active]
     coded = {name: code_categories(values.iloc[active]) for name, values in columns.items()}
     parts = [group, *(codes for codes, _ in coded.values())]
@@ -85,7 +91,7 @@ def _rake(
     cell, example = _combine(parts)
     owner = np.arange(len(start)) if apart else cell
     class_cell = cell if apart else np.arange(len(example))
-    class_people = np.bincount(owner, people)
+    class_people = np.bincount(owner, people).astype(np.float64)
     class_start = np.bincount(owner, start) / np.bincount(owner)
     np.divide(np.bincount(owner, people * start), class_people, class_start, where=class_people > 0)
 

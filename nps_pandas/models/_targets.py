@@ -151,7 +151,7 @@ def _of_list(customers: pd.DataFrame) -> Margin:
 
 def _of_entry(key: Hashable, amounts: Any) -> Margin:
     columns = key if isinstance(key, tuple) else (key,)
-    if isinstance(amounts, pd.Series) and len(columns) == 1 and _holds_labels(amounts):
+    if isinstance(amounts, pd.Series) and len(columns) == 1 and _holds_labels(amounts, key):
         return _of_list(amounts.to_frame(key))
     if isinstance(amounts, pd.DataFrame) and set(columns) <= set(amounts.columns):
         return _of_list(amounts[list(columns)])
@@ -175,12 +175,18 @@ def _of_entry(key: Hashable, amounts: Any) -> Margin:
     return Margin(columns, found)
 
 
-def _holds_labels(values: "pd.Series[Any]") -> bool:
-    return pd.api.types.infer_dtype(values) in ("string", "categorical", "boolean")
+def _holds_labels(values: "pd.Series[Any]", key: Hashable) -> bool:
+    """Whether this is a column of the customer list, not a size for each category."""
+    taken_from_list = values.name == key != values.index.name and 3 * values.nunique() < len(values)
+    return taken_from_list or pd.api.types.infer_dtype(values) in (
+        "string",
+        "categorical",
+        "boolean",
+    )
 
 
 def _label(category: Any, columns: Sequence[Hashable]) -> Label:
-    parts = category if isinstance(category, tuple) and len(columns) > 1 else (category,)
+    parts = category if isinstance(category, tuple) else (category,)
     if len(parts) != len(columns):
         raise DesignError(
             f"A joint target for {quote(tuple(columns))} needs a tuple with a value for each of "

@@ -91,7 +91,7 @@ def test_min_n_holds(plans, page):
     assert "+29.2" not in found.text("response")
     assert {row[0] for row in found.rows("adjusted")} == {*SENT} - {*hidden}
     assert "West" in found.quality()["Hidden segments"]
-    assert "West" not in found.quality()["Hidden to protect others"]
+    assert "West" not in found.quality()["Segments hidden to protect others"]
 
 
 def test_the_adjusted_scores(plans, page, book):

@@ -97,6 +97,14 @@ CASES = [
     replace(
         ADJUST, detail="2 to 4 segments", quick=0, batch=1, designs=("plain", "weights+clusters")
     ),
+    replace(
+        ADJUST,
+        detail="20 answers each",
+        surveys=1_000,
+        quick=0,
+        adapt={"sizes": (20, 20, 20)},
+        designs=("plain", "weights"),
+    ),
     Case("nonresponse", nonresponse, "at the edge of `gap`", guaranteed=True),
     Case(
         "rake",

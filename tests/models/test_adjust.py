@@ -137,6 +137,8 @@ def test_the_types_of_a_covariate(df):
         pd.testing.assert_frame_equal(
             df.assign(**changes).nps.adjust(COVARIATES, by="store"), expected
         )
+    selected = df.groupby("store")["rating"].nps.adjust([df[name] for name in COVARIATES])
+    pd.testing.assert_frame_equal(selected, expected)
     twice = df.assign(months=12 * df["age"]).nps.adjust([*COVARIATES, "months"], by="store")
     pd.testing.assert_frame_equal(twice, expected)
     table = pytest.importorskip("pyarrow").table(df)

@@ -76,6 +76,7 @@ CUSTOMERS = pd.DataFrame(
         {"region": {"N": 20, "S": 30, "W": 50}, "plan": {"free": 7000, "paid": 3000}},
         {"Region": pd.Series(TARGETS["region"]), "plan": CUSTOMERS["plan"]},
         {"region": {"N": 0.198, "S": 0.297, "W": 0.495, "E": 0}, "plan": TARGETS["plan"]},
+        {"region": CUSTOMERS[["region"]].value_counts(), "plan": CUSTOMERS["plan"].value_counts()},
         CUSTOMERS,
         CUSTOMERS.astype({"region": pd.CategoricalDtype(list("ENSW"))}),
     ],
@@ -284,6 +285,18 @@ def test_a_target_of_0_leaves_a_category_out(df):
     assert_on_target(df, df.nps.rake(targets), targets)
     with pytest.raises(DesignError, match="'region' = 'N' has a target of 0"):
         df.nps.rake(targets, bounds=(0.1, 9))
+
+
+def test_a_list_of_numeric_codes(df):
+    weights = df.nps.rake({"wave": pd.Series([0] * 9 + [1], name="wave")})
+    assert_on_target(df, weights, {"wave": {0: 0.9, 1: 0.1}})
+
+
+def test_nothing_to_rake_with(df):
+    with pytest.raises(DesignError, match="is 0 for everyone who rated in 0"):
+        df.nps.rake(TARGETS, by="wave", weights="wave")
+    with pytest.raises(NPSError, match=r"Call \.nps on the frame"):
+        df["rating"].nps.rake(TARGETS)
 
 
 def test_an_error_names_the_group(df):

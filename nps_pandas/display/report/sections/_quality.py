@@ -117,7 +117,8 @@ def _segments(context: Context) -> list[Fact]:
         why = f"Fewer than {few_answers(table)}, so read with care"
         add("Small segments", is_small(table), why, True)
         add("Hidden segments", table["small"], too_few, bool(scores.min_n))
-        add("Hidden to protect others", table["hidden"] & ~table["small"], _PROTECTING)
+        protecting = table["hidden"] & ~table["small"]
+        add("Segments hidden to protect others", protecting, _PROTECTING)
         add("Empty segments", table["nps"].isna() & ~table["hidden"], "No answers that count")
         if scores.uneven:
             detail = "Pools the answers unweighted, so leans to the most heavily sampled segments"
