@@ -281,10 +281,9 @@ def _run_verb(
 def scores_of(surveys: list[Survey], settings: Settings, overviews: Sequence[Overview]) -> Scores:
     request, parts = settings.request, []
     for survey, overview in zip(surveys, overviews, strict=True):
-        everyone = survey.rows_among(np.ones(len(survey.source.data), dtype=bool))
-        parts.append(
-            Scores.of(overview, survey.groups.index, settings.estimator, everyone, request)
-        )
+        codes = survey.groups.codes
+        dropped = 0 if codes is None else survey.rows_among(codes < 0)
+        parts.append(Scores.of(overview, survey.groups.index, settings.estimator, dropped, request))
     return Scores.of_questions(parts, [survey.column for survey in surveys])
 
 

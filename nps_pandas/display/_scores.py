@@ -39,7 +39,7 @@ class Scores:
         overview: Overview,
         index: pd.Index | None,
         estimator: IntervalEstimator,
-        respondents: int,
+        dropped: int,
         request: Request,
     ) -> "Scores":
         table, overall = overview.segments, overview.overall.assign(name="Overall").iloc[0]
@@ -53,7 +53,7 @@ class Scores:
             overall,
             index,
             keys,
-            respondents - int(overall["n"] + overall["missing"]),
+            dropped,
             request.min_n,
             request.respondent is not None,
             weighted,

@@ -11,7 +11,14 @@ from scipy import sparse
 from nps_pandas.inference._compare import against_rest
 from nps_pandas.inference._describe import Columns, summary_columns
 from nps_pandas.inference._over_time import OverTime, Periods, across, decided_frame
-from nps_pandas.inference._suppression import Decision, Totals, masked, only_small, suppress
+from nps_pandas.inference._suppression import (
+    Decision,
+    Totals,
+    masked,
+    masked_for_gaps,
+    only_small,
+    suppress,
+)
 from nps_pandas.inference._tables import Tables, crosstab_columns, rollup_columns
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._tally import Tally
@@ -71,7 +78,7 @@ class Overview:
 
     def gaps(self, tester: IntervalEstimator) -> pd.DataFrame:
         """Each segment's ``gap`` to the rest, as ``vs_rest`` gives it, and its ``direction``."""
-        found = against_rest(tester, self.tally, "holm")
+        found = against_rest(tester, masked_for_gaps(self.tally), "holm")
         direction = np.where(found["significant"], np.sign(found["difference"]), 0)
         return pd.DataFrame(
             {

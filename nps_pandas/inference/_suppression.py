@@ -7,7 +7,7 @@ rest on too few people. Then it takes the rows in order of priority, and shows e
 secret would become such a combination. It never looks at an answer, so its choices reveal none.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from scipy import sparse
 from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.inference import _suppression_groups as groups
 from nps_pandas.inference._suppression_groups import People
+from nps_pandas.inference._suppression_repeats import Repeats, telling_gaps
 from nps_pandas.inference._suppression_span import safe_rows
 from nps_pandas.inference._suppression_tree import complements_in_tree
 from nps_pandas.tally._tally import Tally
@@ -31,6 +32,11 @@ class Totals(NamedTuple):
     parents: Ints | None = None  # in a tree, each row's parent, which is an earlier row; or -1
     steps: Any = None  # over time, the members of the periods that the rows are made of, in order
     whole: bool = False  # whether gaps to the rest are taken within these rows, which share no cell
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether the rows are stretches of time that overlap."""
+        return self.steps is not None and bool((self.members.sum(axis=0) > 1).any())
 
     def through(self, cells: Any) -> "Totals":
         """The same rows as sums of other cells, given the members of each present one."""
@@ -58,12 +64,11 @@ def suppress(cells: Tally, shown: Mapping[Any, Totals]) -> dict[Any, Decision]:
 
     A gap to the rest tells the score of the whole, so it may be shown only beside a shown whole.
     """
-    sizes = [table.members.shape[0] for table in shown.values()]
-    small = hidden = np.zeros(sum(sizes), dtype=bool)
+    small = hidden = np.zeros(sum(table.members.shape[0] for table in shown.values()), dtype=bool)
     if cells.min_n and (used := np.flatnonzero(cells.n)).size:
         tables = [table.through(_picking(used, len(cells))) for table in shown.values()]
-        small, hidden = _decide(People.of(cells, used), tables)
-    parts = (np.split(mask, np.cumsum(sizes)[:-1]) for mask in (hidden, small))
+        small, hidden = _decide(cells, used, tables)
+    parts = (_split(mask, shown.values()) for mask in (hidden, small))
     return dict(zip(shown, map(Decision, *parts), strict=True))
 
 
@@ -79,18 +84,41 @@ def _picking(used: Ints, size: int) -> Any:
     return sparse.csr_array((np.ones(len(used)), (used, np.arange(len(used)))), (size, len(used)))
 
 
-def _decide(people: People, tables: list[Totals]) -> tuple[Bools, Bools]:
+def _decide(cells: Tally, used: Ints, tables: list[Totals]) -> tuple[Bools, Bools]:
     """Which of all the tables' rows are small, and which are hidden."""
-    rows = groups.stacked([table.members for table in tables])
-    small = people.too_few(rows)
-    hidden = small | np.concatenate([_tree_complements(people, table) for table in tables])
-    if len(tables) == 1 and tables[0].parents is not None:
-        return small, hidden
-    open_ = ~hidden & (np.diff(rows.indptr) > 0)
-    wholes = groups.distinct(rows[np.flatnonzero(open_)])
+    people, rows = People.of(cells, used), groups.stacked([table.members for table in tables])
+    places = _split(np.arange(rows.shape[0]), tables)
+    small, repeats = people.too_few(rows), Repeats.of(cells, used, rows)
+    open_ = ~small & (np.diff(rows.indptr) > 0)
+    secrets, queue = rows[:0], np.arange(0)
+    if len(tables) > 1 or tables[0].parents is None:  # a tree by itself needs no more
+        secrets, queue = _secrets(people, tables, groups.distinct(rows[np.flatnonzero(open_)]))
+    forced = np.zeros_like(small)
+    while True:
+        hidden = small | forced
+        for table, at in zip(tables, places, strict=True):
+            if table.parents is not None:
+                hidden[at] |= complements_in_tree(people, table.members, table.parents, forced[at])
+        if len(left := queue[(open_ & ~hidden)[queue]]):
+            kept = groups.distinct(groups.stacked([rows[np.flatnonzero(hidden)], secrets]))
+            hidden[left] = ~safe_rows(rows[left], kept)
+        if repeats is None:
+            return small, hidden
+        shown, sizes = open_ & ~hidden, rows @ people.answers
+        for table, at in zip(tables, places, strict=True):
+            forced[repeats.to_hide(_parts_shown(table, at, rows, shown), sizes)] = True
+        if not (forced & shown).any():
+            return small, hidden
+
+
+def _split(values: Array, tables: Iterable[Totals]) -> list[Array]:
+    return np.split(values, np.cumsum([table.members.shape[0] for table in tables])[:-1])
+
+
+def _secrets(people: People, tables: list[Totals], wholes: Any) -> tuple[Any, Ints]:
+    """The secrets other than small rows, and all the rows in order of priority."""
     rests = [groups.large_rests(people, wholes, table.members) for table in tables if table.whole]
-    compared = groups.distinct(groups.stacked([wholes, *rests]))
-    secrets = [rows[np.flatnonzero(hidden)], groups.differences(people, compared)]
+    secrets = [groups.differences(people, groups.distinct(groups.stacked([wholes, *rests])))]
     if len(single := np.flatnonzero(people.too_few(people.cells))) <= _MOST_SINGLE_CELLS:
         secrets.append(people.cells[single])
     order, start = [], 0
@@ -99,26 +127,30 @@ def _decide(people: People, tables: list[Totals]) -> tuple[Bools, Bools]:
         secrets += found
         order.append(start + preferred)
         start += len(preferred)
-    queue = np.concatenate(order)
-    queue = queue[open_[queue]]
-    hidden[queue] = ~safe_rows(rows[queue], groups.distinct(groups.stacked(secrets)))
-    return small, hidden
+    return groups.stacked(secrets), np.concatenate(order)
 
 
-def _tree_complements(people: People, table: Totals) -> Bools:
+def _parts_shown(table: Totals, at: Ints, rows: Any, shown: Bools) -> tuple[Ints, Ints]:
+    """Pairs of a shown row of any table, and a shown part of it from the table of the rows `at`."""
+    parts = np.flatnonzero(shown[at] & (not table.has_windows))
     if table.parents is None:
-        return np.zeros(table.members.shape[0], dtype=bool)
-    return complements_in_tree(people, table.members, table.parents)
+        wholes, sizes = np.flatnonzero(shown), np.diff(rows.indptr)
+        inside = groups.containment(rows[wholes], rows[at[parts]]).tocoo()
+        whole, part = wholes[inside.row], at[parts[inside.col]]
+        return whole[sizes[whole] > sizes[part]], part[sizes[whole] > sizes[part]]
+    above = table.parents[parts]
+    while (passed := (above >= 0) & ~shown[at[above]]).any():
+        above = np.where(passed, table.parents[above], above)
+    return at[above[above >= 0]], at[parts[above >= 0]]
 
 
 def _examine(people: People, table: Totals, wholes: Any) -> tuple[list[Any], Ints]:
     """A table's secrets, and its rows from the one most worth showing to the least."""
     members, secrets = table.members, []
     if table.steps is not None:
-        overlap = bool((members.sum(axis=0) > 1).any())
-        secrets.append(groups.runs(people, table.steps, longer=overlap))
-        if overlap:  # Taking windows in turn keeps the most of them, and the latest matters most.
-            return secrets, np.arange(members.shape[0])[::-1]
+        secrets.append(groups.runs(people, table.steps, longer=table.has_windows))
+    if table.has_windows:  # Taking them in turn keeps the most, and the latest matters most.
+        return secrets, np.arange(members.shape[0])[::-1]
     risk: Floats = np.zeros(members.shape[0])
     for level in _levels(table):
         remainders, risk[level] = groups.remainders(people, members[level], wholes)
@@ -150,6 +182,12 @@ def masked(tally: Tally, hidden: Decision | Bools) -> Tally:
     """The tally of a table's rows, such that no score or test is made of a hidden one."""
     parts = {field.name: getattr(tally, field.name) for field in fields(Tally)}
     return _Masked(**parts, mask=hidden.hidden if isinstance(hidden, Decision) else hidden)
+
+
+def masked_for_gaps(tally: Tally, family: Ints | None = None) -> Tally:
+    """A `masked` tally, without the rows whose gap to the rest of their family tells too much."""
+    family = np.zeros(len(tally), dtype=np.intp) if family is None else family
+    return masked(tally, tally.suppressed | telling_gaps(tally, family))
 
 
 @dataclass(frozen=True, kw_only=True)

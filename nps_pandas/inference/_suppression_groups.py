@@ -71,17 +71,21 @@ class People:
         return groups[np.flatnonzero(self.too_few(groups))]
 
 
+def containment(wholes: Any, parts: Any) -> Any:
+    """Sparse (wholes, parts): 1 where a part lies within a whole."""
+    shared = sparse.coo_array(wholes @ parts.T)
+    within = shared.data == np.diff(parts.indptr)[shared.col]
+    where = shared.row[within], shared.col[within]
+    return sparse.csr_array((np.ones(within.sum(), dtype=np.int64), where), shared.shape)
+
+
 def remainders(people: People, parts: Any, wholes: Any) -> tuple[Any, Floats]:
     """What is left of each whole without the large parts inside it, wherever that is small.
 
     Also each part's risk: the sum, over the wholes that it shares with small parts, of one over
     their number. A lone small part is the most certain to need another hidden beside it.
     """
-    shared = sparse.coo_array(wholes @ parts.T)
-    within = shared.data == np.diff(parts.indptr)[shared.col]
-    where = shared.row[within], shared.col[within]
-    inside = sparse.csr_array((np.ones(within.sum(), dtype=np.int64), where), shared.shape)
-    small = people.too_few(parts)
+    inside, small = containment(wholes, parts), people.too_few(parts)
     large, exposed = np.flatnonzero(~small), inside @ small
     divided = np.flatnonzero(np.diff(inside.indptr))
     left = wholes[divided] - inside[divided][:, large] @ parts[large]

@@ -28,8 +28,8 @@ _Plans = dict[int, _Plan]  # the cheapest for each size of remainder, up to ``mi
 _SHOW_ALL = _Plan(0, frozenset(), None)
 
 
-def complements_in_tree(people: People, members: Any, parents: Ints) -> Bools:
-    """The nodes to hide besides the small ones. Children make up their parent; roots stay."""
+def complements_in_tree(people: People, members: Any, parents: Ints, forced: Bools) -> Bools:
+    """The nodes to hide besides those that are small or `forced`. Children make up a parent."""
     small, answers = people.too_few(members), members @ people.answers
     hidden = np.zeros(len(parents), dtype=bool)
     if not small.any():
@@ -47,6 +47,8 @@ def complements_in_tree(people: People, members: Any, parents: Ints) -> Bools:
         if small[node]:
             who = frozenset(theirs[node].tolist())
             plans = {sum(sizes[unit] for unit in who): _Plan(0, who, None)}
+        elif forced[node]:
+            plans = below.pop(node, {people.min_n: _SHOW_ALL})
         else:
             plans = _show_or_hide(node, below.pop(node, None), costs[node], people.min_n)
         if parent < 0:

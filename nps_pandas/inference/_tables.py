@@ -17,7 +17,7 @@ from nps_pandas.inference._compare import (
 from nps_pandas.inference._describe import Columns, interval_columns
 from nps_pandas.inference._letters import letters
 from nps_pandas.inference._p_value import adjust
-from nps_pandas.inference._suppression import Decision, Totals, masked
+from nps_pandas.inference._suppression import Decision, Totals, masked, masked_for_gaps
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._breakdowns import Banner, Tree
 from nps_pandas.tally._tally import Tally
@@ -109,7 +109,8 @@ def crosstab_columns(
 def _gaps(methods: Methods, tally: Tally, family: Ints, untested: Bools) -> Columns:
     """Each row against the rest of its family, with one correction over the whole table."""
     family = np.unique(family, return_inverse=True)[1]
-    found = against_rest(methods.tester, masked(tally, untested), methods.correction, family)
+    tested = masked_for_gaps(masked(tally, untested), family)
+    found = against_rest(methods.tester, tested, methods.correction, family)
     names = {"lower": GAP_BOUNDS[0], "upper": GAP_BOUNDS[1]}
     kept = ("difference", "lower", "upper", "p_adjusted", "significant")
     return {names.get(name, name): found[name] for name in kept}

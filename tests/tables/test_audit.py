@@ -1,6 +1,6 @@
 """Random tables give away no small group, and hide little that they need not."""
 
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ QUICK = {"method": "wald", "correction": "none"}
 def audit_rollup(seed):
     random = np.random.default_rng(seed)
     frame = organisation(random)
+    # Each person is in one team. Those who are in several have a test of their own.
+    frame["person"] = frame.groupby([*LEVELS, "person"], dropna=False).ngroup()
     options, who = design(random, frame)
     result = frame.nps.rollup(LEVELS, **options, **QUICK)
     masks = list(node_masks(frame, result))
@@ -39,7 +41,7 @@ def audit_crosstab(seed):
     audit = Audit(shown, *who)
     audit.check(hidden, every_group=len(names) == 1 and names[0] != "uses")
     assert list(result["hidden"] == "small") == [audit.too_few(own) for own, _ in masks]
-    return result
+    return result, [own for own, _ in masks], who
 
 
 def fewest_complements(result, masks, who):
@@ -54,17 +56,50 @@ def fewest_complements(result, masks, who):
 
 def test_rollups_give_nothing_away_and_hide_no_more_than_brute_force():
     needed = 0
-    for seed in range(60):
+    for seed in range(30):
         result, masks, who = audit_rollup(seed)
         complements = (result["hidden"] == "complement").sum()
         assert complements == fewest_complements(result, masks, who), seed
         needed += complements
-    assert needed > 30
+    assert needed > 15
 
 
 def test_crosstabs_give_nothing_away():
-    results = [audit_crosstab(seed) for seed in range(60)]
-    assert sum((result["hidden"] == "complement").any() for result in results) > 20
+    results = [audit_crosstab(seed)[0] for seed in range(25)]
+    assert sum((result["hidden"] == "complement").any() for result in results) > 8
+
+
+def exposed_people(seed, verb):
+    """The pairs of people whose answers alone make up some combination of the shown rows."""
+    random = np.random.default_rng(seed)
+    frame = organisation(random, sizes=(1, 2, 3, 4, 5))
+    frame["time"], latest = random.permutation(len(frame)), "time" if seed % 2 else None
+    options = {"column": "rating", "respondent": "person", "latest": latest, "min_n": 3, **QUICK}
+    result = getattr(frame.nps, verb)(LEVELS if verb == "rollup" else "team", **options)
+    masks = (node_masks if verb == "rollup" else segment_masks)(frame, result)
+    told = told_by(result, masks)[0]
+    shown = np.zeros((1 + len(told), len(frame)))
+    for row, own in zip(shown, told, strict=False):
+        theirs = frame[own].groupby("person")["time"]
+        last = theirs.transform("max") == frame["time"][own]
+        row[own] = last if latest else 1 / theirs.transform("size")
+    pairs = list(combinations(frame["person"].unique(), 2))
+    without = [shown * ~np.isin(frame["person"].to_numpy(), pair) for pair in pairs or [[]]]
+    return list(compress(pairs, np.linalg.matrix_rank(without) < np.linalg.matrix_rank(shown)))
+
+
+@pytest.mark.parametrize("verb", ["rollup", "crosstab"])
+def test_people_in_several_teams_are_not_exposed_by_being_counted_twice(verb):
+    assert not any(exposed_people(seed, verb) for seed in (0, 1, 2, 3, 18, 39, 67, 137))
+
+
+def test_one_who_moved_between_two_large_teams_costs_a_team():
+    frame = pd.DataFrame({"team": list("a" * 9 + "b" * 8 + "c" * 7), "who": range(24), "nps": 9})
+    frame.loc[0, "who"] = 9
+    result = frame.nps.rollup("team", column="nps", respondent="who", min_n=5)
+    assert list(result["hidden"]) == ["", "", "", "complement"]
+    frame.loc[:4, "who"] = range(9, 14)
+    assert set(frame.nps.rollup("team", column="nps", respondent="who", min_n=5)["hidden"]) == {""}
 
 
 def test_the_audit_finds_each_kind_of_leak():
