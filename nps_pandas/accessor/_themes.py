@@ -188,7 +188,7 @@ class ThemeVerbs(Accessor):
         return plot_themes(shown.without_rare_tags(table, min_n or 0), ax)
 
     def _themes(
-        self, themes: Any, column: Any, correction: Any, options: _Theming
+        self, themes: Any, column: Any, correction: Any, options: Mapping[str, Any]
     ) -> tuple[pd.DataFrame, pd.Index | None]:
         """The result, and its labels if it is of one question."""
         settings, name = Settings.of(options), check_correction(correction)

@@ -57,7 +57,8 @@ class Themes:
         people = self.table.get("respondents", self.table["n"]).astype(float)
         totals = people.groupby(self.table["name"], sort=False).sum()
         if self.coded is not None:
-            totals = totals.clip(upper=[x["tagged"] for x in result.attrs["tagger"].values()])
+            tagged = [quality["tagged"] for quality in result.attrs["tagger"].values()]
+            totals = totals.clip(upper=np.array(tagged))
         kept = self.only(list(totals.index[totals >= least]))
         return replace(kept, rare=int((totals < least).sum()))
 

@@ -85,8 +85,8 @@ def theme_columns(
     p_value = np.where(hidden, np.nan, p_value).ravel()
     adjusted = adjust(p_value, correction)
 
-    def whole(counts: Floats) -> Any:
-        counts = np.round(counts).astype(np.int64).ravel()
+    def whole(estimate: Floats) -> Any:
+        counts = np.round(estimate).astype(np.int64).ravel()
         if request.min_n is None:
             return counts
         # In a small segment, how many raised a theme may tell who did.

@@ -170,11 +170,10 @@ def _scores(tagger: Any, learn: Sequence[str], tags: Bools, rest: Sequence[str])
         try:
             columns.append(_score(clone(tagger, safe=False), learn, tag, rest))
         except (ValueError, TypeError, AttributeError) as error:
+            # Some classifiers refuse a rare theme. The correction holds without their help.
             columns.append(np.zeros(len(rest)))
-            # Some classifiers refuse a class with few examples. The correction holds without them.
-            if min(tag.sum(), len(tag) - tag.sum()) >= 2 * _FOLDS or tags.shape[1] == len(columns):
-                failures.append(error)
-    if failures and not np.any(columns):
+            failures.append(error)
+    if len(failures) == len(columns):
         raise NPSError(
             f"{spell('tagger')} failed on the comments, with {type(failures[0]).__name__}: "
             f"{quote(str(failures[0]))}. It must take raw text, as "

@@ -65,7 +65,8 @@ class _Sums:
         """Of Σ w·(a·t* + b): the survey, the mistakes that raise it, and those that lower it."""
         survey = self.independent(a, b)
         third = total(self.typical * (self.squares * (a + b) ** 3 + self.other_squares * b**3))
-        variance, step = [survey * design_effect], [divide(third, survey) * design_effect]
+        variance: list[Floats] = [survey * design_effect]
+        step: list[Floats] = [divide(third, survey) * design_effect]
         for sign in (1, -1):
             found, expected, sized = (
                 total(np.where(sign * a > 0, sums[0], sums[1]) * np.abs(a) ** power)
@@ -121,7 +122,7 @@ def corrected_effects(
         a = RECODE - theta[:, None]
         found = total(a * with_)
         parts = sums.parts(a, np.zeros(3), effect).towards(np.where(found > 0, -1, 1))
-        return parts.z(np.abs(found)) <= critical
+        return np.asarray(parts.z(np.abs(found)) <= critical)
 
     lower, upper = (
         np.where(holds(end), end, furthest(holds, own, end, _BISECTIONS))

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from nps_pandas._moments import divide, net_score, total
-from nps_pandas._types import Bools, Floats, Ints
+from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.inference._compare import compare_segments
 from nps_pandas.inference._describe import bounds
 from nps_pandas.inference._estimates import estimates_of
@@ -30,8 +30,8 @@ _ANGLES = np.radians(np.arange(360))
 class Effects(NamedTuple):
     """One theme in each segment. Scores run from -1 to 1."""
 
-    n: Floats
-    people: Floats  # n, but counting each respondent once
+    n: Array
+    people: Array  # n, but counting each respondent once
     share: Interval
     nps: Interval
     impact: Interval
@@ -117,4 +117,4 @@ def _correlation(rows: Rows, mentions: Bools, split: Tally, share: Floats) -> Fl
     r = divide(both - first - second, 2 * np.sqrt(first * second))
     # A few mentions say little about it, so it is drawn towards 0 as a small sample's is.
     fewer = split.n.reshape(-1, 2).min(axis=1)
-    return np.clip(np.where(np.isfinite(r), r, 0), -1, 1) * fewer / (fewer + 3)
+    return divide(np.clip(np.where(np.isfinite(r), r, 0), -1, 1) * fewer, fewer + 3)

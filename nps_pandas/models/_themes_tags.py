@@ -131,7 +131,7 @@ def _flags(values: "pd.Series[Any]") -> Floats | None:
 
 
 def _holds_flags(values: "pd.Series[Any]") -> bool:
-    return not holds_lists(values) and values.notna().any() and _flags(values) is not None
+    return not holds_lists(values) and values.count() > 0 and _flags(values) is not None
 
 
 def _read_columns(values: "list[pd.Series[Any]]", written: Bools | None) -> Tags:

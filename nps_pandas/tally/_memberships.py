@@ -92,4 +92,5 @@ def _in_order(items: set[Any], values: "pd.Series[Any]") -> pd.Index:
         ordered = sorted(items)
     if isinstance(values.dtype, pd.CategoricalDtype) and items <= set(values.dtype.categories):
         ordered = [label for label in values.dtype.categories if label in items]
-    return pd.Index(ordered, name=values.name, tupleize_cols=False)
+    labels: pd.Index = pd.Index(ordered, name=values.name, tupleize_cols=False)
+    return labels

@@ -103,3 +103,9 @@ def test_the_command(tagged, tmp_path, flags):
     tagged.to_csv(tmp_path / "in.csv", index=False)
     assert main([str(tmp_path / "in.csv"), *flags, "--output", str(tmp_path / "out.html")]) == 0
     assert "would be 30.0 points higher" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_the_caution_is_given_once_beside_the_drivers(page):
+    found = page(make_feedback(200).nps, themes=THEMES, drivers=["quality", "value"])
+    assert "cause" in found.text("drivers")
+    assert "cause" not in found.text("themes")

@@ -80,7 +80,8 @@ def _impacts(themes: Themes, table: pd.DataFrame, note: str, ax: Axes | None) ->
         y = np.flatnonzero((table["direction"] == direction) & table["impact"].notna())
         if len(y):
             ax.hlines(y, lower[y], upper[y], color=colour, alpha=0.6, lw=size / 4, gid="intervals")
-            dots = {"ms": size * (0.85 if direction else 0.68), "mec": canvas.paper, "mew": 0.6}
+            dots: dict[str, Any] = {"mec": canvas.paper, "mew": 0.6}
+            dots |= {"ms": size * (0.85 if direction else 0.68)}
             (line,) = ax.plot(
                 impact[y], y, _MARKERS[direction], color=colour, gid="impacts", **dots
             )
