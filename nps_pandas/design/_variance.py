@@ -39,8 +39,16 @@ class Blocks:
         """1 for each column of `owner` that is a cluster, and 0 for a stratum."""
         return (np.arange(self.owner.shape[1]) < self.clusters).astype(np.float64)
 
+    def by_owner(self, by_block: Any) -> Any:
+        """Totals by block, added up over the waves of each cluster and stratum."""
+        whole = self.owner.shape[1] == len(self) and self.owner.diagonal().all()
+        return by_block if whole else by_block @ self.owner
+
     def covariance(self, first: Any, second: Any) -> Floats:
         """What the blocks add to the covariance of statistics, given a·x in each, row by row."""
+        diagonal = self.factors.diagonal()
+        if first is second and np.count_nonzero(diagonal) == self.factors.count_nonzero():
+            return np.asarray(first.power(2) @ diagonal)
         return np.asarray((first @ self.factors).multiply(second).sum(axis=1)).ravel()
 
 
@@ -105,18 +113,19 @@ class Design:
 
     def footprint(self) -> Footprint:
         blocks, by_block = self.blocks, self.by_block(np.ones_like(self.own))
-        weight = by_block @ blocks.owner
-        present = (weight > 0).astype(np.float64)
+        weight = blocks.by_owner(by_block)
+        in_block = (by_block > 0).astype(np.float64)
+        present = in_block if weight is by_block else (weight > 0).astype(np.float64)
         return Footprint(
             present @ blocks.is_cluster,
             present @ (1 - blocks.is_cluster),
-            (by_block > 0).astype(np.float64) @ blocks.sampled,
-            weight.multiply(weight) @ blocks.is_cluster,
+            in_block @ blocks.sampled,
+            weight.power(2) @ blocks.is_cluster,
         )
 
     def shares_clusters(self) -> bool:
         """Whether any cluster holds answers of two segments."""
-        weight = self.by_block(np.ones_like(self.own)) @ self.blocks.owner
+        weight = self.blocks.by_owner(self.by_block(np.ones_like(self.own)))
         return bool(((weight[:, : self.clusters] > 0).sum(axis=0) > 1).any())
 
 
