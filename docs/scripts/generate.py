@@ -1,4 +1,4 @@
-"""Write the pages that come from the code: the API, the shared options and the command's flags.
+"""Write the pages that come from the code: the API, options, flags and bibliography.
 
 Run `python docs/scripts/generate.py` after changing any of those. A test checks that you have.
 """
@@ -23,6 +23,7 @@ from nps_pandas.cli._flags import build_parser
 
 DOCS = Path(__file__).parent.parent
 NOTICE = "<!-- Written by docs/scripts/generate.py. Edit the code, and run that again. -->"
+REFERENCES = re.compile(r"^References\n-+\n(.*?)(?=^\w[\w ]*\n-{3,}|\Z)", re.MULTILINE | re.DOTALL)
 TITLES = {
     "scores": "Scores",
     "comparisons": "Comparisons and ranks",
@@ -159,8 +160,26 @@ def flags_page() -> list[str]:
     return parts
 
 
+def bibliography_page() -> list[str]:
+    cited: dict[str, list[str]] = {}
+    for _, path in public_names():
+        found = REFERENCES.search(inspect.getdoc(attrgetter(path)(nps_pandas)) or "")
+        for entry in re.split(r"\n+(?=\S)", found[1].strip()) if found else []:
+            work = " ".join(re.sub(r"^\.\. \[\w+\] ", "", entry).split())
+            cited.setdefault(work, []).append(f"`{path.removeprefix('NPSAccessor.')}`")
+    return [
+        "# Bibliography",
+        "These are the published sources of the methods, and the names that rest on each.",
+        table(["Source", "Used by"], [(work, ", ".join(cited[work])) for work in sorted(cited)]),
+    ]
+
+
 def generated_pages() -> dict[Path, str]:
-    pages = api_pages() | {"api/options.md": options_page(), "reference/flags.md": flags_page()}
+    pages = api_pages() | {
+        "api/options.md": options_page(),
+        "reference/flags.md": flags_page(),
+        "reference/bibliography.md": bibliography_page(),
+    }
     return {
         DOCS / name: "\n\n".join([parts[0], NOTICE, *parts[1:]]) + "\n"
         for name, parts in pages.items()
