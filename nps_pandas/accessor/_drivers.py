@@ -175,9 +175,13 @@ class DriverVerbs(Accessor):
         correction: object = "holm",
         random_state: int | None = 0,
         option: str = "items",
+        pooled: bool = False,
         **options: Unpack[_Driving],
     ) -> pd.DataFrame:
-        """The result of `drivers`, with the columns that only a plot or a report shows."""
+        """The result of `drivers`, with the columns that only a plot or a report shows.
+
+        With `pooled`, the segments are fitted together, though each keeps its own population.
+        """
         settings, listed = Settings.of(options), _listed(option, items)
         analysis = Analysis.of(
             settings.estimator.confidence_level, settings.estimator.units, correction, random_state
@@ -188,15 +192,18 @@ class DriverVerbs(Accessor):
         notes: dict[str, Any] = {}
 
         def compute(survey: Survey) -> Part:
-            rows = survey.rows(*extras)
+            rows = survey.rows(*extras, pooled=pooled, once_each=not pooled)
+            segments = None if pooled else survey.groups.index
+            if pooled:
+                rows = rows.regroup(np.minimum(rows.segment, 0), 1).once_each()
             _check_names(option, [values.name for values in rows.columns], survey.column)
             read = read_items(names, rows.columns, codes, labels, settings.request.reader.coerce)
             notes["suspect_codes"] = json_safe(warn_of_codes(read, rows, codes))
-            columns = driver_columns(read, rows, analysis, survey.groups.index)
-            if survey.groups.index is None:
+            columns = driver_columns(read, rows, analysis, segments)
+            if segments is None:
                 notes["r_squared"] = np.fmax.reduce(columns["r_squared"])
             index = pd.Index(names, name="driver", tupleize_cols=False)
-            return Part(columns, cross(survey.groups.index, index))
+            return Part(columns, cross(segments, index))
 
         if column is None:
             column = self._rating_beside(listed, names, settings)

@@ -127,3 +127,12 @@ def test_the_flags(tmp_path):
     assert main([str(tmp_path / "survey.csv"), *flags, "--output", str(tmp_path / "a.html")]) == 0
     impact = FEEDBACK.nps.drivers(ITEMS)["impact"]["value"]
     assert f"+{impact:.1f}" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
+def test_segments_are_pooled_with_their_own_populations(book):
+    sizes = (2 * FEEDBACK["store"].value_counts()).to_dict()
+    grouped = FEEDBACK.groupby("store", as_index=False)
+    header, *rows = book(grouped.nps, drivers=ITEMS, population=sizes)["Drivers"].values
+    found = pd.DataFrame(rows, columns=header).set_index("Item").loc[ITEMS]
+    table = FEEDBACK.nps.drivers(ITEMS, strata="store", population=sizes)
+    np.testing.assert_allclose(found.iloc[:, 2:5], table[["impact", "lower", "upper"]])

@@ -79,7 +79,7 @@ def plot_drivers(table: pd.DataFrame, wording: Wording, ax: Axes | None) -> Axes
         f"share of all that the items explain. Lines are {wording.full}s.",
         *notes,
     ]
-    _label(canvas, names, np.c_[x[:, 0], y[:, 0]], key, notes)
+    _label(canvas, names, np.c_[x[:, 0], y[:, 0]], colours if segments else None, key, notes)
     return ax
 
 
@@ -114,6 +114,7 @@ def _label(
     canvas: Canvas,
     names: list[str],
     points: Floats,
+    colours: list[str] | None,
     key: list[tuple[Artist, str]],
     notes: list[str],
 ) -> None:
@@ -140,19 +141,20 @@ def _label(
     box, labels, numbered = place(notes, texts := [short[name] for name in names])
     if numbered:
         # No-break spaces keep each entry of the key on one line.
-        entries = [f"{at} {short[name]}".replace(" ", "\xa0") for at, name in enumerate(names, 1)]
+        entries = [f"({at}) {short[name]}".replace(" ", "\xa0") for at, name in enumerate(names, 1)]
         texts = [str(at + 1) for at in range(len(names))]
         letters = (canvas.width - 70) / (LETTER * max(size, *map(breadth, entries)))
         letters *= min(len(entry) / width_of(entry) for entry in entries)
-        lines = textwrap.wrap(" · ".join(entries), max(int(letters), 36), break_on_hyphens=False)
+        lines = textwrap.wrap("    ".join(entries), max(int(letters), 36), break_on_hyphens=False)
         box, labels, _ = place([*notes, *lines], texts)
     to_data = ax.transAxes + ax.transData.inverted()
-    for point, text, label in zip(points, texts, labels, strict=True):
+    inks = colours or [canvas.ink] * len(names)
+    for point, text, ink, label in zip(points, texts, inks, labels, strict=True):
         if label is None:
             continue
         places = np.array([(label.x, label.y), label.leader or (0, 0)]) / box * [1, -1] + [0, 1]
         centre, end = to_data.transform(places)
         style = {"ha": "center", "va": "center", "size": size, "in_layout": False, "zorder": 4}
-        ax.text(*centre, text, **style, **canvas.font)
+        ax.text(*centre, text, color=ink, **style, **canvas.font)
         if label.leader:
             ax.plot(*np.c_[point, end], color=canvas.muted, lw=0.5, zorder=2, gid="leader")

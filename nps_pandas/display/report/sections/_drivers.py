@@ -83,8 +83,10 @@ def build(context: Context) -> Iterator[Section]:
             f"{spell('drivers')} needs each person's answers, which {spell('counts')} lacks. "
             f"Give a row for each rating, with {spell('frequency')} if it stands for several."
         )
-    table = context.run_overall("_driver_table", items, option="drivers", **reading)
+    table = context.run("_driver_table", items, option="drivers", pooled=True, **reading)
     notes, wording = table.attrs, context.scores.wording
+    if "driver" in table:  # from a groupby with as_index=False
+        table = table.set_index("driver")
     questions = context.survey.source.questions
     table["name"] = distinct(text_of(questions.get(item) or item) for item in table.index)
     table["direction"] = directions(table)
