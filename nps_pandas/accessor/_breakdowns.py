@@ -161,10 +161,10 @@ def _index(
     """Levels keep their order, so that pandas takes the rows as sorted wherever it can."""
     outer = [] if groups is None else [groups.get_level_values(k) for k in range(groups.nlevels)]
     parts = [(labels, group) for labels in outer] + [
-        (pd.Index(labels, dtype=object, name=name, tupleize_cols=False), codes)
+        (pd.Index(list(labels), dtype=object, name=name, tupleize_cols=False), codes)
         for name, (labels, codes) in levels.items()
     ]
-    factorized = [labels.factorize() for labels, _ in parts]
+    factorized: list[Any] = [labels.factorize() for labels, _ in parts]
     return pd.MultiIndex(
         [distinct for _, distinct in factorized],
         [codes[rows] for (codes, _), (_, rows) in zip(factorized, parts, strict=True)],

@@ -18,6 +18,7 @@ from nps_pandas.inference._suppression import (
     masked_for_gaps,
     only_small,
     suppress,
+    without_telling_counts,
 )
 from nps_pandas.inference._tables import Tables, crosstab_columns, rollup_columns
 from nps_pandas.intervals._base import IntervalEstimator
@@ -93,7 +94,8 @@ class Overview:
 
 
 def _summary(estimator: IntervalEstimator, tally: Tally, decision: Decision) -> pd.DataFrame:
-    return decided_frame(summary_columns(estimator, tally), decision).assign(small=decision.small)
+    columns = without_telling_counts(summary_columns(estimator, tally), tally)
+    return decided_frame(columns, decision).assign(small=decision.small)
 
 
 def _decide(

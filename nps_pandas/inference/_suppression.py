@@ -12,10 +12,13 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from nps_pandas._moments import CATEGORIES
 from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.inference import _suppression_groups as groups
+from nps_pandas.inference._describe import Columns
 from nps_pandas.inference._suppression_groups import People
 from nps_pandas.inference._suppression_repeats import Repeats, telling_gaps
 from nps_pandas.inference._suppression_span import safe_rows
@@ -64,19 +67,22 @@ def suppress(cells: Tally, shown: Mapping[Any, Totals]) -> dict[Any, Decision]:
 
     A gap to the rest tells the score of the whole, so it may be shown only beside a shown whole.
     """
-    small = hidden = np.zeros(sum(table.members.shape[0] for table in shown.values()), dtype=bool)
-    if cells.min_n and (used := np.flatnonzero(cells.n)).size:
-        tables = [table.through(_picking(used, len(cells))) for table in shown.values()]
-        small, hidden = _decide(cells, used, tables)
-    parts = (_split(mask, shown.values()) for mask in (hidden, small))
-    return dict(zip(shown, map(Decision, *parts), strict=True))
+    decided = only_small(cells, shown)
+    if not (cells.min_n and (used := np.flatnonzero(cells.headcount)).size):
+        return decided
+    tables = [table.through(_picking(used, len(cells))) for table in shown.values()]
+    small = np.concatenate([decision.small for decision in decided.values()])
+    hidden = _split(_decide(cells, used, tables, small), tables)
+    return {
+        name: decided[name]._replace(hidden=rows) for name, rows in zip(shown, hidden, strict=True)
+    }
 
 
-def only_small(cells: Tally, unshown: Mapping[Any, Totals]) -> dict[Any, Decision]:
-    """For tables that are worked out and never shown, so that they need no complements."""
+def only_small(cells: Tally, tables: Mapping[Any, Totals]) -> dict[Any, Decision]:
+    """Hide no complements, as will do for tables that are worked out and never shown."""
     used = np.flatnonzero(cells.n) if cells.min_n else np.arange(0)
     people, picked = People.of(cells, used), _picking(used, len(cells))
-    small = {name: people.too_few(table.through(picked).members) for name, table in unshown.items()}
+    small = {name: people.too_few(table.through(picked).members) for name, table in tables.items()}
     return {name: Decision(rows, rows) for name, rows in small.items()}
 
 
@@ -84,13 +90,14 @@ def _picking(used: Ints, size: int) -> Any:
     return sparse.csr_array((np.ones(len(used)), (used, np.arange(len(used)))), (size, len(used)))
 
 
-def _decide(cells: Tally, used: Ints, tables: list[Totals]) -> tuple[Bools, Bools]:
-    """Which of all the tables' rows are small, and which are hidden."""
+def _decide(cells: Tally, used: Ints, tables: list[Totals], small: Bools) -> Bools:
+    """Which of all the tables' rows are hidden. The `used` cells are those with any weight."""
     people, rows = People.of(cells, used), groups.stacked([table.members for table in tables])
     places = _split(np.arange(rows.shape[0]), tables)
-    small, repeats = people.too_few(rows), Repeats.of(cells, used, rows)
+    repeats = Repeats.of(cells, used, rows)
     open_ = ~small & (np.diff(rows.indptr) > 0)
-    secrets, queue = rows[:0], np.arange(0)
+    secrets = rows[:0]
+    queue: Ints = np.arange(0)
     if len(tables) > 1 or tables[0].parents is None:  # a tree by itself needs no more
         secrets, queue = _secrets(people, tables, groups.distinct(rows[np.flatnonzero(open_)]))
     forced = np.zeros_like(small)
@@ -103,12 +110,12 @@ def _decide(cells: Tally, used: Ints, tables: list[Totals]) -> tuple[Bools, Bool
             kept = groups.distinct(groups.stacked([rows[np.flatnonzero(hidden)], secrets]))
             hidden[left] = ~safe_rows(rows[left], kept)
         if repeats is None:
-            return small, hidden
+            return hidden
         shown, sizes = open_ & ~hidden, rows @ people.answers
         for table, at in zip(tables, places, strict=True):
             forced[repeats.to_hide(_parts_shown(table, at, rows, shown), sizes)] = True
         if not (forced & shown).any():
-            return small, hidden
+            return hidden
 
 
 def _split(values: Array, tables: Iterable[Totals]) -> list[Array]:
@@ -184,10 +191,27 @@ def masked(tally: Tally, hidden: Decision | Bools) -> Tally:
     return _Masked(**parts, mask=hidden.hidden if isinstance(hidden, Decision) else hidden)
 
 
+def without_telling_counts(columns: Columns, tally: Tally) -> Columns:
+    """Withhold the category counts of rows that have answers without weight.
+
+    The counts include those answers and the score does not, so the two would give them away.
+    """
+    if not tally.min_n:
+        return columns
+    weightless = tally.n > tally.headcount
+    if (people := tally.respondents) is not None:
+        rows = people.rows
+        weightless = people.members @ np.bincount(rows.segment, rows.weight == 0, rows.size) > 0
+    return columns | {name: pd.Series(columns[name]).mask(weightless).array for name in CATEGORIES}
+
+
 def masked_for_gaps(tally: Tally, family: Ints | None = None) -> Tally:
     """A `masked` tally, without the rows whose gap to the rest of their family tells too much."""
     family = np.zeros(len(tally), dtype=np.intp) if family is None else family
-    return masked(tally, tally.suppressed | telling_gaps(tally, family))
+    scored = tally.headcount > 0
+    hidden, size = (np.bincount(family, x)[family] for x in (scored & tally.suppressed, scored))
+    twin = (hidden == 1) & (size == 2)  # its rest is the hidden row
+    return masked(tally, tally.suppressed | twin | telling_gaps(tally, family))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,7 +13,7 @@ import numpy as np
 from nps_pandas._types import Bools, Ints
 from nps_pandas.inference._suppression_groups import People
 
-_NOBODY = -1  # the size of an empty remainder. Answers without weight make one of size 0.
+_NOBODY = 0  # the size of an empty remainder
 
 
 class _Plan(NamedTuple):

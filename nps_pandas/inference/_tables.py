@@ -17,7 +17,13 @@ from nps_pandas.inference._compare import (
 from nps_pandas.inference._describe import Columns, interval_columns
 from nps_pandas.inference._letters import letters
 from nps_pandas.inference._p_value import adjust
-from nps_pandas.inference._suppression import Decision, Totals, masked, masked_for_gaps
+from nps_pandas.inference._suppression import (
+    Decision,
+    Totals,
+    masked,
+    masked_for_gaps,
+    without_telling_counts,
+)
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._breakdowns import Banner, Tree
 from nps_pandas.tally._tally import Tally
@@ -30,6 +36,9 @@ class Methods(NamedTuple):
     tester: IntervalEstimator  # of differences
     correction: str
     describe: Callable[[IntervalEstimator, Tally], Columns] = interval_columns
+
+    def columns(self, tally: Tally) -> Columns:
+        return without_telling_counts(self.describe(self.estimator, tally), tally)
 
 
 class Tables(NamedTuple):
@@ -64,13 +73,13 @@ def rollup_columns(
 ) -> Columns:
     """The result of ``rollup``, and `GAP_BOUNDS`."""
     decision, nodes, is_root = decided["tree"], np.arange(len(tree.parents)), tree.parents < 0
-    tally = cells.pool(tree.members)
+    tally = masked(cells.pool(tree.members), decision)
     family = np.where(is_root, len(nodes) + nodes, tree.parents)
     # A node's gap to the rest of a hidden parent would give that parent's score away.
-    untested = decision.hidden | decision.hidden[tree.parents] | is_root
+    untested = decision.hidden[tree.parents] | is_root
     return (
         {"level": tree.depth}
-        | methods.describe(methods.estimator, masked(tally, decision))
+        | methods.columns(tally)
         | _gaps(methods, tally, family, untested)
         | {"hidden": decision.reasons}
     )
@@ -93,15 +102,15 @@ def crosstab_columns(
     tally = cells.pool(sparse.csr_array(sparse.vstack([members, others], "csr")))
     unshown = np.ones(len(choices), dtype=bool)
     visible = masked(tally, np.r_[decision.hidden, unshown])
-    untested = np.r_[decision.hidden | (variable < 0), unshown]
-    columns = methods.describe(methods.estimator, visible)
+    tally, untested = masked(tally, np.r_[decision.hidden, ~unshown]), np.r_[variable < 0, unshown]
+    columns = methods.columns(visible)
     columns |= _gaps(methods, tally, np.r_[family, family[choices]], untested)
     columns = {name: values[:count] for name, values in columns.items()}
     lettered = np.flatnonzero(visible.shown[:count] & (variable >= 0) & (family >= 0))
     sets = np.split(lettered, np.flatnonzero(np.diff(family[lettered])) + 1)
-    sets = _few_enough(methods.tester, sets, variable, banner)
+    compared = _few_enough(methods.tester, sets, variable, banner)
     return columns | {
-        "letters": _letters(methods, visible, columns["nps"], sets),
+        "letters": _letters(methods, visible, columns["nps"], compared),
         "hidden": decision.reasons,
     }
 
@@ -109,15 +118,17 @@ def crosstab_columns(
 def _gaps(methods: Methods, tally: Tally, family: Ints, untested: Bools) -> Columns:
     """Each row against the rest of its family, with one correction over the whole table."""
     family = np.unique(family, return_inverse=True)[1]
-    tested = masked_for_gaps(masked(tally, untested), family)
-    found = against_rest(methods.tester, tested, methods.correction, family)
+    tested = masked_for_gaps(tally, family)
+    found = against_rest(
+        methods.tester, masked(tested, tested.suppressed | untested), methods.correction, family
+    )
     names = {"lower": GAP_BOUNDS[0], "upper": GAP_BOUNDS[1]}
     kept = ("difference", "lower", "upper", "p_adjusted", "significant")
     return {names.get(name, name): found[name] for name in kept}
 
 
 def _few_enough(
-    tester: IntervalEstimator, sets: list[Ints], variable: Ints, banner: Banner
+    tester: IntervalEstimator, sets: Sequence[Ints], variable: Ints, banner: Banner
 ) -> list[Ints]:
     limit = MOST_SEGMENTS_ENUMERATED if tester._whole_counts else MOST_SEGMENTS
     for at in sorted({variable[rows[0]] for rows in sets if len(rows) > limit}):

@@ -1,4 +1,4 @@
-"""The audits of the test suite on many more seeds: ``python -m tests.benchmarks.suppression_audit``.
+"""The suite's audits on many more seeds: ``python -m tests.benchmarks.suppression_audit``.
 
 Any leak that the documented guarantees rule out stops the run. The rest is counted.
 """

@@ -56,7 +56,8 @@ def test_a_page_folds_both_without_a_script_and_tells_the_surest_gaps(chain, pag
         ["Coast", "+32.9"],
     ]
     assert found.findings()[-1] == (
-        "East scores 74.2 points lower than the rest of Coast: −4.2 against +70.0, from 120 answers."
+        "East scores 74.2 points lower than the rest of Coast: −4.2 against +70.0, "
+        "from 120 answers."
     )
     assert found.findings()[0].startswith("North (store) scores 60.7 points higher than everyone")
 

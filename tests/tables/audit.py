@@ -12,12 +12,15 @@ from scipy.linalg import orth
 
 
 class Audit:
-    """`shown` is a list of masks over the answers. `person` and `weight` have a value for each."""
+    """`shown` is a list of masks over the answers. `person` and `weight` have a value for each.
+
+    A score says nothing of an answer without weight, so such answers protect no one.
+    """
 
     def __init__(self, shown, min_n, person, weight=None):
         self.min_n, self.person = min_n, np.asarray(person)
         self.counts = np.ones(len(person), bool) if weight is None else np.asarray(weight) > 0
-        self.shown = np.array(shown, dtype=bool).reshape(-1, len(person))
+        self.shown = np.array(shown, dtype=bool).reshape(-1, len(person)) & self.counts
         matrix = self.shown.T.astype(float)
         self.basis = orth(matrix) if matrix.any() else matrix
 
@@ -26,7 +29,7 @@ class Audit:
 
     def follows(self, mask):
         """Whether adding and subtracting multiples of what is shown gives these answers' sum."""
-        vector = np.asarray(mask, dtype=float)
+        vector = (mask & self.counts).astype(float)
         return np.abs(vector - self.basis @ (self.basis.T @ vector)).max() < 1e-8
 
     def close_pairs(self):
@@ -37,7 +40,9 @@ class Audit:
         if not len(self.shown):
             return []
         kinds = np.unique(self.shown.T, axis=0, return_inverse=True)[1].ravel()
-        pieces = [mask for k in np.unique(kinds) if self.too_few(mask := kinds == k)]
+        pieces = [
+            mask for k in np.unique(kinds) if self.too_few(mask := (kinds == k) & self.counts)
+        ]
         found, open_ = [], list(enumerate(pieces))
         while open_:
             last, mask = open_.pop()
@@ -48,9 +53,15 @@ class Audit:
 
     def check(self, hidden, *, every_group):
         assert not any(map(self.too_few, self.shown))
-        assert not any(self.follows(mask) for mask in hidden if mask.any())
+        assert not any(self.follows(mask) for mask in hidden if (mask & self.counts).any())
         assert not self.close_pairs()
         assert not (every_group and self.small_groups())
+
+
+def check_counts(result, masks, weight):
+    """Counts would tell of the answers without weight."""
+    if weight is not None:
+        assert result["promoters"][[(weight[own] == 0).any() for own, _ in masks]].isna().all()
 
 
 def has(values, label):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import nps_pandas  # noqa: F401
-from tests.tables.audit import Audit, node_masks, segment_masks, told_by
+from tests.tables.audit import Audit, check_counts, node_masks, segment_masks, told_by
 from tests.tables.surveys import LEVELS, customers, design, organisation
 
 pytestmark = pytest.mark.filterwarnings("ignore::nps_pandas.NPSWarning")
@@ -23,6 +23,7 @@ def audit_rollup(seed):
     result = frame.nps.rollup(LEVELS, **options, **QUICK)
     masks = list(node_masks(frame, result))
     shown, hidden = told_by(result, masks)
+    check_counts(result, masks, who[2])
     audit = Audit(shown, *who)
     audit.check(hidden, every_group=True)
     assert list(result["hidden"] == "small") == [audit.too_few(own) for own, _ in masks]
@@ -38,6 +39,7 @@ def audit_crosstab(seed):
     result = frame.nps.crosstab(list(names), **options, **QUICK)
     masks = list(segment_masks(frame, result))
     shown, hidden = told_by(result, masks)
+    check_counts(result, masks, who[2])
     audit = Audit(shown, *who)
     audit.check(hidden, every_group=len(names) == 1 and names[0] != "uses")
     assert list(result["hidden"] == "small") == [audit.too_few(own) for own, _ in masks]
@@ -56,7 +58,7 @@ def fewest_complements(result, masks, who):
 
 def test_rollups_give_nothing_away_and_hide_no_more_than_brute_force():
     needed = 0
-    for seed in range(30):
+    for seed in [*range(30), 104]:
         result, masks, who = audit_rollup(seed)
         complements = (result["hidden"] == "complement").sum()
         assert complements == fewest_complements(result, masks, who), seed

@@ -79,7 +79,7 @@ def build(context: Context) -> Iterator[Section]:
 
     def describe(at: int) -> tuple[str, str]:
         row = table.loc[at]
-        return f"{row['name']} ({shorten(row['variable'], 40)})", "everyone else"
+        return f"{row['name']} ({shorten(str(row['variable']), 40)})", "everyone else"
 
     # Of two segments, each one's gap is the other's, so one sentence does for both.
     of_two = ~table["multiple"] & (table.groupby("variable")["n"].transform("size") == 2)
