@@ -28,6 +28,8 @@ from nps_pandas.models._covariates import Covariates
 from nps_pandas.tally._rows import Rows
 from nps_pandas.tally._tally import Tally
 
+_DOUBTED_CLUSTERS = 4  # with this many degrees of freedom, half of a fall in variance is believed
+
 
 @dataclass(frozen=True)
 class _Rescaling:
@@ -36,20 +38,27 @@ class _Rescaling:
     shift: Floats
     effect: Floats  # the variance after the adjustment, over that before it
     extra: Floats  # the variance that the adjustment adds, where that ratio is above 1
-    degrees_of_freedom: Floats
+    degrees_of_freedom: float  # of that extra variance
 
     @classmethod
     def of(
-        cls, shift: Floats, before: Floats, after: Floats, pseudo: Floats, freedom: Floats
+        cls,
+        shift: Floats,
+        before: Floats,
+        after: Floats,
+        pseudo: Floats,
+        trust: Floats | float,
+        freedom: float,
     ) -> "_Rescaling":
         # The pseudo-answers steady the ratio in small segments, as they do a design effect.
         effect = np.nan_to_num(divide(after + pseudo, before + pseudo), nan=1)
+        effect = np.maximum(effect, 1 - trust * (1 - effect))
         return cls(shift, effect, np.maximum(after - before, 0), freedom)
 
     def apply(
         self, at: Ints, center: Floats, lower: Floats, upper: Floats, alpha: Array | float
     ) -> tuple[Floats, Floats]:
-        added = stdtrit(self.degrees_of_freedom[at], np.maximum(alpha, 1e-100) / 2) ** 2
+        added = stdtrit(self.degrees_of_freedom, np.maximum(alpha, 1e-100) / 2) ** 2
         down, up = (
             np.sqrt(
                 np.minimum(self.effect[at], 1) * np.maximum(arm, 0) ** 2 + added * self.extra[at]
@@ -75,7 +84,7 @@ def adjusted_columns(
     nothing = np.full(size, np.nan)
     adjusted = others = nothing
     before = after = Variances(nothing, nothing)
-    inflation, freedom = 1.0, np.ones(size)
+    inflation, freedom = 1.0, 1.0
     if len(rows):
         covariates = Covariates.of(rows.columns, rows.segment)
         model = CaseMix.fit(rows, covariates.matrix)
@@ -84,13 +93,13 @@ def adjusted_columns(
         _warn_of_poor_overlap(model, covariates, tally, labels)
         # A straight line can pass the ends of the scale, which no true score does.
         adjusted, others = np.clip(model.adjusted, -1, 1), np.clip(model.others, -1, 1)
-        freedom = np.full(size, _degrees_of_freedom(model))
+        freedom = _degrees_of_freedom(model)
     adjusted = np.where(own.shown, adjusted, np.nan)
     difference = np.where(rest.shown, adjusted - others, np.nan)
 
-    pseudo = _pseudo_variance(own)
+    pseudo, trust = _pseudo_variance(own), _trust(own, rows)
     score = _Rescaling.of(
-        adjusted - own.nps, before.score, inflation * after.score, pseudo, freedom
+        adjusted - own.nps, before.score, inflation * after.score, pseudo, trust, freedom
     )
     lower, upper = bounds(estimator, own, alpha, clip=False)
     lower, upper = score.apply(np.arange(size), (lower + upper) / 2, lower, upper, alpha)
@@ -98,7 +107,7 @@ def adjusted_columns(
     raw, r = own.nps - rest.nps, correlation(own, rest, covariance)
     pseudo = pseudo + _pseudo_variance(rest)
     gap = _Rescaling.of(
-        difference - raw, before.difference, inflation * after.difference, pseudo, freedom
+        difference - raw, before.difference, inflation * after.difference, pseudo, trust, freedom
     )
 
     def slack(at: Ints, alphas: Array | float) -> Floats:
@@ -145,13 +154,21 @@ def _pseudo_variance(estimates: Estimates) -> Floats:
     return estimates.pseudo_variance
 
 
+def _trust(estimates: Estimates, rows: Rows) -> Floats | float:
+    """How much of a fall in variance to believe. Over few clusters, a fall is often luck."""
+    if rows.sampling.cluster is None or estimates.structure is None:
+        return 1.0
+    freedom = np.fmax(estimates.structure.degrees_of_freedom, 0)
+    return np.asarray(freedom / (freedom + _DOUBTED_CLUSTERS))
+
+
 def _degrees_of_freedom(model: CaseMix) -> float:
     """Those of the variance of β: the residuals', or Kish's count of the units if it is less."""
     rows, cluster = model.rows, model.rows.sampling.cluster
     free = rows.frequency.sum() - np.count_nonzero(model.weights) - model.rank
     squares = rows.frequency * rows.square
     if cluster is not None:
-        squares = np.bincount(cluster, rows.frequency * rows.weight) ** 2
+        squares = np.bincount(cluster, rows.frequency * rows.weight) ** 2.0
     return float(max(min(free, model.weights.sum() ** 2 / squares.sum() - 1), 1))
 
 

@@ -48,7 +48,7 @@ class Calibration:
             largest = 0.0
             for margin in self.categories:
                 found = self._by_cell(self._weights(exponent, low, high))
-                found = np.bincount(margin, found, len(self.totals))
+                found = np.bincount(margin, found, len(self.totals)).astype(np.float64)
                 step = np.log(self.totals / np.where(found > 0, found, self.totals))
                 multipliers += step
                 exponent += step[margin]

@@ -148,7 +148,7 @@ class _Sample:
         for margin in margins:
             codes, example = _combine([self.columns[name][0] for name in margin.columns])
             labels = [self._label(margin.columns, cell) for cell in example]
-            people = np.bincount(codes[self.cell], self.people)
+            people = np.bincount(codes[self.cell], self.people).astype(np.float64)
             shares.append(margin.shares(labels, people, self.where))
             rows.append(codes + len(names))
             names += [f"{margin.name} = {quote(shown(label))}" for label in labels]

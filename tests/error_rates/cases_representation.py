@@ -94,9 +94,7 @@ ADJUST = Case(
 )
 CASES = [
     ADJUST,
-    replace(
-        ADJUST, detail="2 to 4 segments", quick=0, batch=1, designs=("plain", "weights+clusters")
-    ),
+    replace(ADJUST, detail="2 to 4 segments", quick=0, batch=1, designs=("plain", "clusters")),
     replace(
         ADJUST,
         detail="20 answers each",

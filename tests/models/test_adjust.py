@@ -78,6 +78,24 @@ def test_large_samples_get_the_normal_interval_and_test(df):
     pd.testing.assert_frame_equal(result, repeated)
 
 
+def test_few_clusters_earn_only_part_of_a_fall_in_variance():
+    # Each store has five equal accounts, so 4 degrees of freedom. The channel explains every answer.
+    web = np.tile([900, 100, 500, 700, 300], 40)
+    accounts = pd.DataFrame({"store": np.arange(200) // 5, "account": np.arange(200)})
+    df = pd.concat(
+        [
+            accounts.assign(web=True, rating=10, n=web),
+            accounts.assign(web=False, rating=3, n=1000 - web),
+        ]
+    )
+    options = {"by": "store", "column": "rating", "clusters": "account", "frequency": "n"}
+    result, plain = df.nps.adjust("web", **options).iloc[0], df.nps.summary(**options).iloc[0]
+    fall = 1 - (result["se"] / plain["se"]) ** 2
+    margin = (result["upper"] - result["lower"]) / 2
+    assert fall > 0.9
+    assert margin / plain["margin"] == pytest.approx(np.sqrt(1 - fall / 2), rel=0.005)
+
+
 def test_two_segments_agree_with_statsmodels(df):
     ols = pytest.importorskip("statsmodels.formula.api").ols
     pair = pd.concat([df[df["store"].isin(["a", "c"])].dropna()] * 12)
