@@ -79,17 +79,20 @@ def adjusted_columns(
     """The table for the segments of `tally`, adjusted for the further columns of `rows`."""
     factor, alpha, size = unit_factor(estimator.units), estimator._alpha(), len(tally)
     own, (rest, covariance) = estimates_of(tally), estimates_of_rest(tally)
-    if not (used := rows.answered & (rows.weight > 0)).all():
-        rows = rows.take(np.flatnonzero(used))
+    # Sparse products are much faster where the rows that they add up are neighbours.
+    unit = rows.segment if rows.sampling.cluster is None else rows.sampling.cluster
+    used = np.flatnonzero(rows.answered & (rows.weight > 0))
+    used = used[np.argsort(unit[used], kind="stable")]
+    columns, rows = rows.columns, replace(rows, columns=()).take(used)
     nothing = np.full(size, np.nan)
     adjusted = others = nothing
     before = after = Variances(nothing, nothing)
     inflation, freedom = 1.0, 1.0
     if len(rows):
-        covariates = Covariates.of(rows.columns, rows.segment)
+        covariates = Covariates.of([values.iloc[used] for values in columns], rows.segment)
         model = CaseMix.fit(rows, covariates.matrix)
         inflation, after = model.inflation(), model.variances()
-        before = CaseMix.fit(model.rows, sparse.csr_array((len(rows), 1))).variances()
+        before = CaseMix.fit(rows, sparse.csr_array((len(rows), 1))).variances()
         _warn_of_poor_overlap(model, covariates, tally, labels)
         # A straight line can pass the ends of the scale, which no true score does.
         adjusted, others = np.clip(model.adjusted, -1, 1), np.clip(model.others, -1, 1)

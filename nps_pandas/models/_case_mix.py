@@ -9,7 +9,7 @@ which is the predictive margin of Graubard and Korn (1999). Its variance is by l
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,10 +47,6 @@ class CaseMix:
 
     @classmethod
     def fit(cls, rows: Rows, x: Any) -> "CaseMix":
-        # Sparse products are much faster where the rows that they add up are neighbours.
-        cluster = rows.sampling.cluster
-        order = np.argsort(rows.segment if cluster is None else cluster, kind="stable")
-        rows, x = replace(rows, columns=()).take(order), x[order]
         w = rows.frequency * rows.weight
         weights = np.bincount(rows.segment, w, rows.size).astype(np.float64)
         averaging = sparse.csr_array(by_row(w / weights[rows.segment], rows.segment, rows.size).T)

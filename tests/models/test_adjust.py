@@ -79,7 +79,7 @@ def test_large_samples_get_the_normal_interval_and_test(df):
 
 
 def test_few_clusters_earn_only_part_of_a_fall_in_variance():
-    # Each store has five equal accounts, so 4 degrees of freedom. The channel explains every answer.
+    # A store's five equal accounts give 4 degrees of freedom. The channel explains every answer.
     web = np.tile([900, 100, 500, 700, 300], 40)
     accounts = pd.DataFrame({"store": np.arange(200) // 5, "account": np.arange(200)})
     df = pd.concat(
