@@ -1,7 +1,7 @@
 """The verbs that plot and report."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
@@ -37,7 +37,8 @@ from nps_pandas.display.report.sections._response import ResponseOptions
 from nps_pandas.display.report.sections._themes import ThemeOptions
 from nps_pandas.inference._benchmark import check_benchmark
 from nps_pandas.inference._overview import Overview
-from nps_pandas.tally._source import PandasSource
+from nps_pandas.tally._request import Extra
+from nps_pandas.tally._source import PandasSource, as_list
 from nps_pandas.tally._survey import Survey
 
 if TYPE_CHECKING:
@@ -202,6 +203,8 @@ class DisplayVerbs(Accessor):
         timing = report_timing(date, freq, window, dayfirst, options)
         asked = AskedTables.of(self._source(settings.by), options)
         extras = [*([timing.extra] if timing else []), *asked.extras]
+        if column is None and settings.request.counts is None:
+            column = self._find_ratings(settings, extras, options)
         (survey, *others), _ = self._surveys(column, settings, *extras)
         if others:
             raise ColumnError(
@@ -238,6 +241,15 @@ class DisplayVerbs(Accessor):
             return report
         report.save(path)
         return None
+
+    def _find_ratings(
+        self, settings: Settings, extras: Sequence[Extra], options: Mapping[str, Any]
+    ) -> list[Hashable]:
+        """The rating column, which is none of those that the sections are given."""
+        given = [options.get(name) for name in ("drivers", "themes", "adjust", "profile")]
+        names = [name for each in given for name in as_list(each) if isinstance(name, Hashable)]
+        taken = [*names, *(extra.column for extra in extras)]
+        return self._source(settings.by).rating_columns(None, settings.request, taken)[0]
 
     def _scores(self, column: Any, settings: Settings, *, overall: bool) -> Scores:
         """`overall` says whether the plot draws that score, as it can for one question only."""

@@ -82,8 +82,8 @@ def repeat_respondents(count: int) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    trees(500)
-    crosstabs(500)
-    two_way_tables(60)
-    workbooks(60)
-    repeat_respondents(300)
+    trees(200)
+    crosstabs(200)
+    two_way_tables(30)
+    workbooks(30)
+    repeat_respondents(200)

@@ -105,3 +105,10 @@ def test_no_rows_and_a_separator_without_a_crosstab(chain, page, book):
     assert book(chain.iloc[:0].nps, **options)["Crosstab"]["B2"].value == "Overall"
     with pytest.raises(NPSError, match="crosstab_sep=';' needs the columns"):
         chain.nps.report(crosstab_sep=";")
+
+
+def test_a_sections_columns_are_not_taken_for_the_ratings(page):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(random.integers(11, size=(80, 3)), columns=["q1", "food", "floor"])
+    found = page(frame.nps, drivers=["food"], crosstab="floor")
+    assert found.quality()["Rating column"].startswith("“q1”")
