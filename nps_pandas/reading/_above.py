@@ -22,6 +22,8 @@ class Earlier:
     size: int
     first: Row  # the first row of the table, even where `size` is 0
     column: Callable[[int], "pd.Series[Any]"]  # as numbers or as text
+    # Each of the last rows is judged against nearly the same cells.
+    number: Callable[[str], float | None] = field(default_factory=lambda: cache(loose_number))
     _numbers: dict[int, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -73,6 +75,11 @@ class Above:
         if self.recent.holds_values(column):
             return False
         return Body(self.rows).has(column, word) or bool(self.earlier.column(column).eq(word).any())
+
+    def exceed(self, column: int, total: float) -> bool:
+        """Whether the last numbers of a column, none of them negative, add up to over `total`."""
+        numbers = list(filter(None, map(self.earlier.number, self.recent.column(column))))
+        return min(numbers, default=0) >= 0 and sum(numbers) > total * 1.01 + 0.1
 
     def numbers(self, column: int) -> Floats:
         """The numbers in a column, unless its last rows hold only other things."""

@@ -1,12 +1,13 @@
 """One column of a large text file: how pandas is to parse it, and whether to believe the result."""
 
 import re
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 import pandas as pd
 
 from nps_pandas._blanks import BLANK_WORDS
+from nps_pandas._coding import look_up
 from nps_pandas._types import Bools, Ints
 from nps_pandas.reading._cells import is_value, tidy
 from nps_pandas.reading._columns import are_dates, as_text, convert, encode, narrow, to_dates
@@ -63,7 +64,7 @@ class BulkColumn:
         """Take the parser's values. False asks for them again, as text."""
         self.values = values
         if self.plan == "codes":
-            decoded = _from_categories(pd.Categorical(values))
+            decoded = _from_categories(cast(pd.Categorical, values.array))
             self.values = values if decoded is None else decoded
             return decoded is not None
         if self.plan != "numbers":
@@ -82,7 +83,7 @@ class BulkColumn:
         """The values, without spaces around any text."""
         if self._untidy and not self.numeric:
             self._untidy = False
-            distinct = self.values.dropna().unique().tolist()
+            distinct = pd.Series(self.values.unique()).dropna().tolist()
             if list(map(tidy, distinct)) != distinct:
                 codes, found = pd.factorize(self.values)
                 merged, texts = encode([tidy(text) for text in found.tolist()])
@@ -163,11 +164,11 @@ def _from_categories(values: pd.Categorical) -> "pd.Series[Any] | None":
     """
     if pd.api.types.infer_dtype(values.categories) not in ("integer", "string"):
         return None
-    texts, codes = list(map(str, values.categories)), values.codes.astype(np.intp)
+    texts, codes = list(map(str, values.categories)), values.codes
     if not all(map(re.compile(_WHOLE).fullmatch, texts)):
         return as_text(codes, texts)
     numbers = [*map(int, texts), *[np.nan] * bool(codes.min() < 0)]
-    return pd.Series(np.array(numbers)[codes], copy=False)
+    return pd.Series(look_up(np.array(numbers), codes), copy=False)
 
 
 def _read_iso(values: "pd.Series[Any]", sample: list[str]) -> "pd.Series[Any] | None":

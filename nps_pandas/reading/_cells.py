@@ -68,7 +68,7 @@ class Body:
 
     def column(self, column: int) -> list[str]:
         """The cells of one column."""
-        return [cell(row, column) for row in self.rows]
+        return [row[column] if column < len(row) else "" for row in self.rows]
 
     def kind(self, column: int) -> Kind:
         """What a column holds."""

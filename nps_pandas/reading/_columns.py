@@ -1,6 +1,8 @@
 """A column of text to numbers or dates, where every cell agrees and nothing is lost."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -20,8 +22,8 @@ _DATES_CHECKED = 50
 def encode(cells: Sequence[str] | Array) -> tuple[Ints, list[str]]:
     """The distinct texts of a column, and each row's position among them, or -1 for a blank."""
     # pd.factorize would cut a text at a NUL, and so merge two.
-    positions = {"": -1}
-    found = (positions.setdefault(text, len(positions) - 1) for text in cells)
+    positions = defaultdict(count().__next__, {"": -1})
+    found = map(positions.__getitem__, cells)
     return np.fromiter(found, dtype=np.intp, count=len(cells)), list(positions)[1:]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nps_pandas._coding import LONG, encode
 from nps_pandas._errors import DateError, listing, quote, spell, warn
 from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.reading._date_numbers import numbers_to_dates, odd_numbers
@@ -261,11 +262,17 @@ def _read_column(values: "pd.Series[Any]", dayfirst: bool | None) -> pd.Datetime
         values = values.array.__arrow_array__().to_pandas(date_as_object=False).rename(values.name)
     if values.dtype.kind == "M":
         dates = pd.DatetimeIndex(values)
-        if not (dates.min().year >= _FIRST_YEAR and dates.max().year <= _LAST_YEAR):
+        ticks = np.asarray(dates.view("i8"))  # five times as quick to search; NaT is the least
+        ends = dates[[ticks.argmin(), ticks.argmax()]] if len(dates) else dates
+        ends = dates if ends.hasnans else ends
+        if not (ends.min().year >= _FIRST_YEAR and ends.max().year <= _LAST_YEAR):
             _check_years(values, values.dt.year)
         return dates
     if dtype.kind in "iuf" and values.notna().any():
         return _read_numbers(values.to_numpy(dtype=np.float64, na_value=np.nan), values.name)
+    if (coded := encode(values.values)) is not None and len(coded.values) < LONG:
+        few = pd.Series(coded.values, dtype=dtype, name=values.name)
+        return _spread(_read_column(few, dayfirst), coded.codes)
     try:
         codes, found = pd.factorize(values)
     except (TypeError, NotImplementedError):  # lists and the like, which no date is

@@ -239,7 +239,7 @@ def _adds_up(row: Row, others: Above, least: int = 1, *, averages: bool = False)
         return False
     if not averages:
         # A few rows that already pass the total rule it out, without reading the whole column.
-        totals = {c: n for c, n in totals.items() if not _exceed(others.recent.column(c), n)}
+        totals = {c: n for c, n in totals.items() if not others.exceed(c, n)}
     if len(totals) < needed:
         return False
     matches = 0
@@ -254,11 +254,6 @@ def _adds_up(row: Row, others: Above, least: int = 1, *, averages: bool = False)
         slack = 0.51 * 10.0**-decimals if decimals else 0
         matches += any(math.isclose(total, target, abs_tol=slack) for target in targets)
     return matches >= needed
-
-
-def _exceed(texts: list[str], total: float) -> bool:
-    numbers = _numbers(texts).values()
-    return min(numbers, default=0) >= 0 and sum(numbers) > total * 1.01 + 0.1
 
 
 def _has_odd_fraction(row: Row, above: Above) -> bool:

@@ -27,8 +27,8 @@ _GROUPED = {
     for mark, other in _OTHER.items()
 }
 _EITHER = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_CHOICE = r"(?:[1-9]|[1-4][0-9])"
-_CHOICES = re.compile(rf"({_CHOICE})(?:,(?!\1$){_CHOICE})?")
+_CODES = re.compile(r"[1-9]?[0-9](?:,[1-9][0-9]?)?")
+_USUAL_CODES = re.compile(r"([1-4]?[0-9])(?:,(?!\1$)[1-4]?[0-9])?")
 _SAMPLE = 1000
 _GROUP_MARKS = "'’ \xa0\u202f"
 
@@ -72,6 +72,8 @@ def to_numbers(texts: Sequence[str], notation: Notation, name: str) -> Floats | 
     doubtful = [text for text in typed if _EITHER.fullmatch(text)]
     mark = notation.given or (own.copy().pop() if len(own) == 1 else None)
     if notation.given and own - {notation.given}:
+        return None
+    if _doubt_choices(texts, notation, name):
         return None
     if doubtful and not mark and not (mark := _settle(doubtful, notation, name)):
         return None
@@ -135,18 +137,40 @@ def _to_float(text: str, mark: str) -> float:
     return float(text.replace(mark, "."))
 
 
-def _are_choices(texts: Sequence[str], notation: Notation) -> bool:
-    """Whether 1,10 is choices 1 and 10 of a multiple-choice question, rather than 1.1."""
-    if notation.given == "," or not all(
-        _CHOICES.fullmatch(text) or text.casefold() in _ABSENT for text in texts
-    ):
-        return False
+def _pairs(texts: Sequence[str], notation: Notation) -> list[str]:
+    """The cells such as 1,3, if the whole column could be the codes of one or two choices."""
+    if notation.given or not all(_CODES.fullmatch(t) or t.casefold() in _ABSENT for t in texts):
+        return []
     pairs = [text for text in texts if "," in text]
-    if notation.lists and notation.sep != ";":
+    # 0,5 is a half, unless 0 is a code in its own right.
+    return pairs if "0" in texts or not any(text[0] == "0" for text in pairs) else []
+
+
+def _are_choices(texts: Sequence[str], notation: Notation) -> bool:
+    """Whether 1,10 is surely choices 1 and 10 of a multiple-choice question, rather than 1.1."""
+    pairs = _pairs(texts, notation)
+    if not pairs or (notation.lists and notation.sep != ";"):
         return bool(pairs)
     # A program that writes decimals either drops the last zeros or gives all numbers as many.
     ragged = len({len(text.partition(",")[2]) for text in texts if text[0].isdigit()}) > 1
-    return any(text.endswith("0") for text in pairs) and (ragged or notation.sep == ",")
+    return ragged and any(t[-1] == "0" for t in pairs) and all(map(_USUAL_CODES.fullmatch, pairs))
+
+
+def _doubt_choices(texts: Sequence[str], notation: Notation, name: str) -> bool:
+    """Warn of a column that fits both choices and decimals. True if it is to stay text."""
+    pairs = _pairs(texts, notation)
+    merged = sorted({text + "0" for text in pairs}.intersection(pairs))
+    usual = notation.sep == ";"  # which is chosen because commas are in numbers
+    if not (merged or (pairs and not usual)):
+        return False
+    kept = bool(merged) and not usual
+    warn(
+        f"Column {quote(name)} has values that may be decimals or lists of choices: "
+        f"{listing([merged[0][:-1], merged[0]] if merged else pairs, 3)}. They "
+        f"{'stay text' if kept else 'are read as decimals'}. Pass {spell('decimal', '.')} if they "
+        f"are choices, or {spell('decimal', ',')} if they are decimals."
+    )
+    return kept
 
 
 def _names_collide(marked: list[str]) -> bool:

@@ -72,16 +72,20 @@ def _check_limits(file: Any, source: Any) -> None:
         check_size(size, "Unpacked, it")
 
 
-def text_sizes(source: Any) -> Iterator[int]:
+def text_sizes(source: Any, harmless: int = 0) -> Iterator[int]:
     """The bytes that each batch of each column of text takes once it is unpacked.
 
-    The sizes that a file states count a text once, however many rows repeat it.
+    The sizes that a file states count a text once, however many rows repeat it. Nothing is
+    measured if the file would unpack to under `harmless` bytes even if every row did.
     """
     parquet = require("pyarrow.parquet", "io", "Reading a Parquet file")
     plain = parquet.ParquetFile(source)
     meta = plain.metadata
-    for group, column in product(range(meta.num_row_groups), range(meta.num_columns)):
-        chunk = meta.row_group(group).column(column)
+    places = product(range(meta.num_row_groups), range(meta.num_columns))
+    chunks = {(group, column): meta.row_group(group).column(column) for group, column in places}
+    if sum(c.num_values * c.total_uncompressed_size for c in chunks.values()) < harmless:
+        return
+    for (group, column), chunk in chunks.items():
         if chunk.physical_type == "FIXED_LEN_BYTE_ARRAY":
             yield chunk.num_values * plain.schema.column(column).length
         elif chunk.physical_type == "BYTE_ARRAY":

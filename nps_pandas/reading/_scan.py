@@ -32,7 +32,7 @@ class _Block(NamedTuple):
     first: int
     size: int
     window: Array
-    edges: Bools  # of the window: separators, line ends and quotes
+    edges: Bools  # of the window: quotes, and separators and line ends outside them
     separators: Bools  # of the bytes themselves, outside quotes
     line_ends: Bools  # likewise; only the last byte of each
     irregular: bool
@@ -50,18 +50,15 @@ def scan(data: bytes | mmap.mmap, start: int, stop: int, sep: str) -> Findings:
         found.lines += int(np.count_nonzero(line_ends))
         returns = data.find(b"\r", first, first + size) >= 0
         found.bare_returns |= returns and bool((line_ends & (window[block] == _RETURN)).any())
-        blanks = window <= _SPACE
         if not found.untidy:
-            inner = blanks[block] > (separators | line_ends)
-            if returns:
-                inner[:-1] &= ~(line_ends[1:] & (window[1:size] == _RETURN))
+            inner = (window[block] <= _SPACE) > edges[block]
             found.untidy = bool(
                 window.max() > 127
                 or (inner.any() and (inner & (edges[before] | edges[after])).any())
             )
         if not found.padded_number:
-            edges |= blanks
-            found.padded_number = _has_padded_number(window, edges, size)
+            opens = edges[before] | (window[before] <= _SPACE) if found.untidy else edges[before]
+            found.padded_number = _has_padded_number(window, opens, edges)
     return found
 
 
@@ -108,15 +105,14 @@ def _blocks(data: bytes | mmap.mmap, start: int, stop: int, sep: str) -> Iterato
         irregular = data.find(b"\0", first, first + size) >= 0
         if inside or data.find(b'"', max(first - 1, 0), first + len(window)) >= 0:
             quotes = window == _QUOTE
-            edges |= quotes
             within = _within_quotes(quotes[block], inside)
-            inside = bool(within[-1])
+            inside, outside = bool(within[-1]), ~within
+            for marks in (separators, line_ends, edges):
+                marks[block] &= outside
+            edges |= quotes
             # An opening quote follows an edge, and a closing one comes before an edge.
             placed = (within & edges[before]) | (edges[after] > within)
             irregular |= bool((quotes[block] > placed).any()) or (inside and first + size == stop)
-            outside = ~within
-            separators[block] &= outside
-            line_ends[block] &= outside
         yield _Block(first, size, window, edges, separators[block], line_ends[block], irregular)
 
 
@@ -133,18 +129,23 @@ def _within_quotes(quotes: Bools, inside: bool) -> Bools:
     return np.unpackbits(words.view(np.uint8), count=len(quotes), bitorder="little").view(bool)
 
 
-def _has_padded_number(window: Array, edges: Bools, size: int) -> bool:
-    opening, digits = window[1 : size + 1], window - np.uint8(_ZERO) < 10
-    signed = edges[:size] & ((opening == _PLUS) | (opening == _MINUS))
-    if signed.any():
-        zero = (window[2 : size + 2] == _ZERO) & (digits | edges)[3 : size + 3]
-        if (signed & ((opening == _PLUS) | zero)).any():
+def _has_padded_number(window: Array, opens: Bools, edges: Bools) -> bool:
+    """Whether a field such as 007, +44 or -0 starts at one of the bytes that `opens` marks."""
+    digits = window - np.uint8(_ZERO) < 10
+    suspect = window[1 : len(opens) + 1] - np.uint8(_PLUS) <= _ZERO - _PLUS  # one of +,-./0
+    suspect &= opens
+    suspect &= digits[2 : len(opens) + 2]
+    if not suspect.any():
+        return False
+    places = np.flatnonzero(suspect) + 1
+    if (window[places] == _PLUS).any():
+        return True
+    places += window[places] == _MINUS
+    places = places[window[places] == _ZERO]
+    for _ in range(_LONGEST_CODE - 2):
+        places += 1
+        if (edges[places] | (window[places] <= _SPACE)).any():
             return True
-    running = edges[:size] & (opening == _ZERO)
-    for step in range(2, _LONGEST_CODE):
-        running &= digits[step : size + step]
-        if not running.any():
+        if not (places := places[digits[places]]).size:
             return False
-        if (running & edges[step + 1 : size + step + 1]).any():
-            return True
     return True

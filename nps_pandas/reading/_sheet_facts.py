@@ -29,10 +29,14 @@ class SheetFacts:
         """Extend the sheet to a cell in use."""
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
 
+    @property
+    def most_cells(self) -> int:
+        """The largest extent that is read."""
+        return min(max(_SMALL_SHEET, _MOST_BLANKS * self.cells_in_use), _source.MAX_SHEET_CELLS)
+
     def check_extent(self) -> None:
         """Refuse a vast sheet. calamine holds the whole rectangle, blank or not."""
-        limit = min(max(_SMALL_SHEET, _MOST_BLANKS * self.cells_in_use), _source.MAX_SHEET_CELLS)
-        if self.height * self.width > limit:
+        if self.height * self.width > (limit := self.most_cells):
             raise ReadError(
                 f"It reaches row {self.height:,} and column {column_letters(self.width - 1)}, "
                 f"more than the limit of {limit:,} cells for a sheet with {self.cells_in_use:,} "

@@ -60,12 +60,15 @@ def _scan(xml: bytes, facts: SheetFacts) -> dict[Cell, tuple[str, bytes]]:
     """Fill in `facts`, and give each formula's text and saved result."""
     formulas: dict[Cell, tuple[str, bytes]] = {}
     arrays: dict[int, tuple[int, str]] = {}  # by column, an array formula's last row and its text
-    place = -1
-    for attributes, row in _elements(_ROW, xml.partition(b"</sheetData>")[0]):
+    place, xml = -1, xml.partition(b"</sheetData>")[0]
+    special = any(mark in xml for mark in (b"<f", b'"e"', b"'e'"))
+    if not special and b"hidden" not in xml and _is_compact(xml, facts):
+        return formulas
+    for attributes, row in _elements(_ROW, xml):
         place = int(stated[2]) - 1 if (stated := _POSITION.search(attributes)) else place + 1
         if _HIDDEN.search(attributes):
             facts.hidden_rows.add(place)
-        if not (arrays or _SPECIAL.search(row)):
+        if not (arrays or (special and _SPECIAL.search(row))):
             last_value = max(row.rfind(b"</v>"), row.rfind(b"</is>"), 0)
             row = row[max(row.rfind(b'<c r="', 0, last_value), 0) :]
         for cell, kind, content in _cells(row, place):
@@ -87,6 +90,12 @@ def _scan(xml: bytes, facts: SheetFacts) -> dict[Cell, tuple[str, bytes]]:
             if not formulas[cell][1] and not (kind == b"str" and value):  # a result of empty text
                 facts.uncalculated[cell] = text
     return formulas
+
+
+def _is_compact(xml: bytes, facts: SheetFacts) -> bool:
+    """Whether all cells are in columns A to Z, and in too few rows to pass the sheet's limit."""
+    digits = len(str(facts.most_cells // 26)) - 1
+    return digits > 0 and not re.search(rb'<c(?! r="[A-Z]\d{1,%d}")[\s/>]' % digits, xml)
 
 
 def _elements(start_tag: re.Pattern[bytes], xml: bytes) -> Iterator[tuple[bytes, bytes]]:

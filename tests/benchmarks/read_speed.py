@@ -86,6 +86,9 @@ def odd_files(survey):
         "totals and a note": text + "\n" + line(totals) + "Source: customer panel\n",
         "a long row, refused": text[:middle] + line(last.assign(extra=1)) + text[middle:],
         "a short row": text[:middle] + line(last.iloc[:, :-1]) + text[middle:],
+        "the header again": text[:middle] + text[: text.index("\n") + 1] + text[middle:],
+        "a stray quote": text[:middle] + text[middle:].replace("Acme", 'Acme 5"', 1),
+        "subtotals": text + line(totals).replace("Total", "Subtotal") + line(totals),
     }
 
 

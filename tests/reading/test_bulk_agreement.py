@@ -1,8 +1,11 @@
 """Random files with random oddities: the two readers of text must agree on every one."""
 
 import random
+import re
 
 import pytest
+
+from nps_pandas.reading import _scan
 
 COLUMNS = {
     "id": lambda row, _: str(row + 1),
@@ -67,3 +70,18 @@ def test_a_blank_character_at_the_end_of_a_name_makes_no_second_segment(compare,
     text = "store,nps\n" + "Leeds,9\n" * 260 + f'"Leeds{blank}",3\n' + "Leeds,9\n" * 260
     assert compare(text) == 2
     assert set(read(text)["store"]) == {"Leeds"}
+
+
+def test_the_scan_finds_every_padded_number_and_blank_end(monkeypatch):
+    monkeypatch.setattr(_scan, "_BLOCK", 16)
+    draw = random.Random(0)
+    for _ in range(1500):
+        cell = "".join(draw.choices("0007+-. \t\n,x", k=draw.randint(1, 4)))
+        data = ("a" * draw.randrange(20) + "," + write(cell, ",", draw) + ",b\n").encode()
+        found = _scan.scan(data, 0, len(data), ",")
+        assert (found.separators, found.lines, found.irregular) == (2, 1, False)
+        if "," not in cell and "\n" not in cell:  # which may cause a harmless alarm
+            assert found.untidy == (cell != cell.strip()), cell
+        assert found.untidy or cell == cell.strip(), cell
+        if re.fullmatch(r"[+-]?\d+", cell.strip()):
+            assert found.padded_number == (str(int(cell)) != cell.strip()), cell

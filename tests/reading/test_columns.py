@@ -100,7 +100,8 @@ def test_a_verb_asks_for_the_order_that_reading_left_open(read):
     [
         (["1,2", "1,10", "2"], ","),
         (["1,2", "1,10", "2"], ";"),
-        (["3,20", "1,10"], ","),
+        (["2", "1,3", "1,10", "99"], ","),
+        (["0", "0,1", "0,10"], "|"),
         (["10,11", "2,10", "7"], "\t"),
     ],
 )
@@ -109,6 +110,32 @@ def test_the_codes_of_several_choices_stay_text(read, texts, sep):
     assert read(content)["uses"].tolist() == texts
     numbers = [float(text.replace(",", ".")) for text in texts]
     assert read(content, decimal=",")["uses"].tolist() == numbers
+
+
+@pytest.mark.parametrize(
+    ("texts", "sep", "as_text"),
+    [
+        (["2", "1,3"], ",", False),
+        (["3,20", "1,10"], ",", False),
+        (["0", "0,2", "1,77"], "\t", False),
+        (["2", "1,1", "1,10"], ",", True),
+        (["1,6", "1,60"], "|", True),
+        (["1,5", "1,50"], ";", False),
+    ],
+)
+def test_what_fits_both_choices_and_decimals_is_never_changed_in_silence(read, texts, sep, as_text):
+    content = f"uses{sep}nps\n" + "".join(f'"{text}"{sep}9\n' for text in texts)
+    numbers = [float(text.replace(",", ".")) for text in texts]
+    with pytest.warns(NPSWarning, match="'uses' has values that may be decimals or lists"):
+        assert read(content)["uses"].tolist() == (texts if as_text else numbers)
+    assert read(content, decimal=".")["uses"].tolist() == texts
+    assert read(content, decimal=",")["uses"].tolist() == numbers
+
+
+@pytest.mark.parametrize("texts", [["0,8", "1,2", "2"], ["1,05", "1,10"], ["120,5", "3"]])
+def test_decimal_commas_that_cannot_be_choices_are_quiet_between_commas(read, texts):
+    frame = read("weight,nps\n" + "".join(f'"{text}",9\n' for text in texts))
+    assert frame["weight"].tolist() == [float(text.replace(",", ".")) for text in texts]
 
 
 def test_a_comma_in_qualtrics_parts_choices(read):

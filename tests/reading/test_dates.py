@@ -270,3 +270,10 @@ def test_forms_that_other_programs_and_countries_write(read, text, moment):
 def test_small_numbers_are_no_months(numbers):
     with pytest.raises(DateError, match="plain numbers"):
         parse_dates(pd.Series(numbers))
+
+
+@pytest.mark.parametrize("dtype", [object, "string"])
+def test_a_long_column_of_few_dates(dtype):
+    texts = pd.Series(["03/04/2024", None, "25/04/2024"] * 22_000 + ["01/05/2024"], dtype=dtype)
+    expected = pd.to_datetime(texts, format="%d/%m/%Y").dt.as_unit("us")
+    pd.testing.assert_series_equal(parse_dates(texts), expected)

@@ -12,6 +12,7 @@ import pytest
 
 from nps_pandas import ReadError
 from nps_pandas.reading import _source
+from nps_pandas.reading._parquet import text_sizes
 
 
 def parquet(**columns):
@@ -94,6 +95,14 @@ def test_a_text_counts_for_every_row_that_has_it(read, monkeypatch, values, opti
     monkeypatch.setattr(_source, "MAX_BYTES", 400_000)
     with pytest.raises(ReadError, match="Unpacked, it is larger"):
         read(stream.getvalue())
+
+
+def test_a_file_is_measured_unless_its_worst_case_is_harmless():
+    stream = io.BytesIO()
+    pq.write_table(pa.table({"says": TEXTS}), stream)
+    size = sum(map(len, TEXTS))
+    assert sum(text_sizes(stream, harmless=size)) == size
+    assert list(text_sizes(stream, harmless=10 * size)) == []
 
 
 FRESH_PROCESS = """
