@@ -48,9 +48,14 @@ def growth(
     counted_once = 1 - (1 - fraction) * divide(rows.square, rows.frequency * rows.weight**2)
     rest = add((weight * lever) ** 2 * tagging * counted_once)
     measured = variances(rows, lever * residual, segment, size) + rest
-    # A rare theme may have no mention where the lever is longest, so its spread is also pooled.
-    pooled = add((1 - fraction) * rows.frequency * rows.square * lever**2 * mean(residual**2))
-    se = np.where(tested, np.sqrt(np.maximum(measured, pooled)), np.nan)
+    # A rare theme may have no mention where the lever is longest, so the variance is raised as far
+    # as pooling the periods would raise that of independent answers. One answer is its floor.
+    squares = (1 - fraction) * rows.frequency * rows.square * lever**2
+    pooling = np.fmax(divide(add(squares * mean(residual**2)), add(squares * residual**2)), 1)
+    variance = np.fmax(
+        measured * np.minimum(pooling, 1e9), divide(add(squares), add(rows.frequency))
+    )
+    se = np.where(tested, np.sqrt(variance), np.nan)
     margin = -stdtrit(degrees_of_freedom, alpha / 2) * se
     p_value = 2 * stdtr(degrees_of_freedom, -np.abs(divide(rise, se)))
     return rise, rise - margin, rise + margin, p_value

@@ -213,7 +213,8 @@ def test_growth_is_the_least_squares_line_with_a_robust_error(frame):
         lever = w * (x - np.average(x, weights=w)) / (w.sum() * np.cov(x, aweights=w, ddof=0))
         residual = frame[theme] - np.average(frame[theme], weights=w)
         pooled = (lever**2).sum() * np.average(residual**2, weights=w)
-        se = np.sqrt(max((lever * residual).var() * 600, pooled))
+        independent = ((lever * residual) ** 2).sum()
+        se = np.sqrt((lever * residual).var() * 600 * max(pooled / independent, 1))
         assert row["growth"] == pytest.approx(slope)
         assert row["growth_upper"] - slope == pytest.approx(stats.t.isf(0.025, 520) * se, 1e-4)
         assert row["growth_p_adjusted"] == pytest.approx(
