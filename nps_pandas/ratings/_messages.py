@@ -68,7 +68,7 @@ def report_unreadable(column: Hashable, described: pd.DataFrame, reader: Reader)
 def warn_of_short_scale(column: Hashable, answers: pd.DataFrame) -> None:
     """Warn that the described answers are all low, and name the scale that they suggest."""
     low, top = min(int(answers["rating"].min()), 1), int(answers["rating"].max())
-    if top <= 1:
+    if top <= 2:
         fix = (
             "It may hold yes and no, or a filler. If so, name the column of ratings with "
             f"{spell('column')}."
@@ -83,6 +83,8 @@ def warn_of_short_scale(column: Hashable, answers: pd.DataFrame) -> None:
             f"they vary. For example, {spell('scale', example)} counts up to "
             f"{example.detractor_max} as a detractor and from {example.promoter_min} as a promoter."
         )
+    if top > 2 and answers["rating"].nunique() == 1:
+        fix = f"They are all the same, so first check that the column is no filler. {fix}"
     warn(
         f"{subject(column)} has {counted(answers['count'].sum(), 'answer')} and none above {top}, "
         f"so on the 0-10 scale nobody is a promoter. {fix}"
@@ -124,6 +126,8 @@ def _value_fixes(values: list[object], reader: Reader) -> list[str]:
     numbers = [meaning_of(value).number for value in values]
     if any(number is not None and number % 1 > 0 for number in numbers):
         return ["Ratings are whole numbers: use the answers themselves, not averages."]
+    if all(meaning_of(value).out_of for value in values):
+        return []  # answers on another scale, and no codes
     # '99' and '99 (Refused)' are both matched by the code 99.
     scale = reader.scale
     codes = [

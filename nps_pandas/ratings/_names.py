@@ -22,7 +22,8 @@ _GROUP = re.compile(r"\b(?:group|gruppe|grupo|groupe|[ck]ategor\w+|class\w*|type
 # Words that make 'nps_reason' or 'nps_wave' something about the rating, not the rating.
 _ABOUT = re.compile(
     r"\b(?:reasons?|comments?|why|verbatims?|wave|date|month|year|version|counts?|number of"
-    r"|(?:n|num|total) recommendations|click(?:s|ed)?|sent|shown|view(?:s|ed))\b"
+    r"|(?:n|num|total) recommendations|click(?:s|ed)?|sent|shown|view(?:s|ed)"
+    r"|times|since|anzahl|recommended (?:products|items))\b"
 )
 _REMARK = re.compile(r"\b(?:feedback|text|open|explain|explanation|follow ?up|grund|motivo)\b")
 _EARLIER = re.compile(r"\b(?:prev\w*|prior|last|old|before|baseline|pred\w*|expected|target)\b")

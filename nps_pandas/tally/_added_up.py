@@ -16,6 +16,7 @@ from nps_pandas.ratings._names import (
 )
 from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
 
+_ANSWERS = list(range(11))
 _LONGEST = 20_000  # rows
 _FEWEST_BEHIND_A_SCORE = 10  # answers; with fewer, no score lies above 0 and up to 10
 _FEWEST_STEPS = 5  # different ratings, once each, that can only be a list of the answers
@@ -26,6 +27,8 @@ def warn_if_added_up(
 ) -> None:
     """Look for counts of people beside `column`, other than the columns `in_use` by the call."""
     if len(frame) > _LONGEST:
+        return
+    if len(frame) == len(_ANSWERS) and _check_list_of_answers(frame, column, in_use()):
         return
     names = [n for n in listed(frame.columns.array) if isinstance(n, str) and n != column]
     names = [name for name in names if counts_people(name) or category_named(name) is not None]
@@ -40,6 +43,27 @@ def warn_if_added_up(
         _warn_of_scores(frame, column, by_category)
     elif people and len(frame) > 1:
         _check_people(frame, column, people)
+
+
+def _check_list_of_answers(frame: pd.DataFrame, column: Hashable, taken: list[Hashable]) -> bool:
+    """Warn if 0 to 10 stand in order beside one column of amounts, whatever its name."""
+    others = [name for name in frame if name != column and name not in taken]
+    if frame.shape[1] != 2 or len(others) != 1 or column not in frame:
+        return False
+    if any(dtype.kind not in "iuf" for dtype in frame.dtypes) or frame.isna().any(axis=None):
+        return False
+    (name,) = others
+    amounts, ratings = frame[name], frame[column].tolist()
+    large = amounts.max() > max(_ANSWERS) and amounts.diff().nunique() > 1
+    if _ANSWERS not in (ratings, ratings[::-1]) or not (is_share(name) or large):
+        return False
+    if counts_people(str(name)):
+        return False  # its name says more
+    fix = f"If {quote(name)} says how many gave each rating, pass {spell('frequency', name)}."
+    if is_share(name) or _has_fractions(amounts):
+        fix = f"Turn {quote(name)} into numbers of people, and give it as {spell('frequency')}."
+    warn(f"Each row is counted as one person, but this looks like a table of totals. {fix}")
+    return True
 
 
 def _are_totals(table: pd.DataFrame) -> bool:

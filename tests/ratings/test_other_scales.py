@@ -23,6 +23,8 @@ def words(ratings, detractor_max=6, promoter_min=9):
         ([1, 2, 4, 5, 5, None] * 2, "10 answers and none above 5.*scale is 1-5"),
         ([0, 2, 4, 5, 5] * 2, "scale is 0-5"),
         ([0, 2, 4, 3, 4] * 2, "scale is 0-4.*detractor_max=2, promoter_min=4"),
+        ([1, 2] * 5, "yes and no"),
+        ([5] * 10, "no filler"),
         (SEVEN, "12 answers and none above 7.*scale is 1-7"),
         (["6", "4"] * 5, "none above 6.*scale is 1-7"),
     ],
@@ -104,7 +106,16 @@ def test_yes_and_no_lose_to_ratings(flags):
     assert "scale=" not in str(caught[0].message)
 
 
-@pytest.mark.parametrize("name", ["recommendations_clicked", "nRecommendations", "nps_emails_sent"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "recommendations_clicked",
+        "nRecommendations",
+        "nps_emails_sent",
+        "times_recommended",
+        "days_since_nps",
+    ],
+)
 def test_a_count_of_recommendations_is_not_chosen_over_a_score(name):
     frame = pd.DataFrame({name: [1, 2, 3, 8] * 2 + [9] * 3, "score": TEN})
     with pytest.raises(ColumnError, match="More than one column"):
@@ -115,3 +126,4 @@ def test_fractions_of_five_suggest_their_scale():
     with pytest.raises(RatingError, match="scale='1-5'") as caught:
         pd.Series(["4/5", "5/5"]).nps.score()
     assert "by=" not in str(caught.value)
+    assert "missing_codes" not in str(caught.value)

@@ -3,11 +3,25 @@
 import pandas as pd
 import pytest
 
-from nps_pandas import NPSWarning
+from nps_pandas import ColumnError, NPSWarning
 
 STORES = {"store": ["a", "b", "c"], "nps": [5, 10, 0]}
 COUNTS = {"detractors": [30, 10, 7], "passives": [35, 25, 6], "promoters": [35, 15, 7]}
 PEOPLE = [1, 4, 7, 10, 13, 16, 19, 22, 25, 28, 31]
+
+
+@pytest.mark.parametrize(
+    ("beside", "fix"),
+    [({"x": [3, 1, *PEOPLE[2:]]}, "frequency='x'"), ({"Percent": PEOPLE}, "numbers of people")],
+)
+def test_a_list_of_the_answers(beside, fix):
+    with pytest.warns(NPSWarning, match=fix):
+        pd.DataFrame({"Score": range(11)} | beside).nps.score()
+
+
+def test_a_misspelt_column_is_still_named():
+    with pytest.raises(ColumnError, match="Did you mean 'Score'"):
+        pd.DataFrame({"Score": range(11), "x": PEOPLE}).nps.score("Scor", by="x")
 
 
 def test_scores_beside_their_counts():
