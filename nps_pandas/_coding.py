@@ -118,7 +118,7 @@ def _find_bits(column: Any, known: Any) -> Coded:
     position = np.full(1 << width, -1, dtype=narrowest(len(kept)))
     expected = np.zeros(1 << width, dtype=bits.dtype)
     position[buckets], expected[buckets] = np.arange(len(kept)), bits[kept]
-    codes: Ints = np.empty(len(column), dtype=position.dtype)
+    codes = np.empty(len(column), dtype=narrowest(len(kept)))
 
     def find(block: slice) -> None:
         bits = _bits(column[block])
