@@ -86,7 +86,7 @@ def driver_columns(
     for segment in np.flatnonzero(np.diff(starts)):
         members = used[starts[segment] : starts[segment + 1]]
         sample, answers = rows.take(members), values[members]
-        label = None if segments is None else segments[segment]
+        label = None if segments is None else segments[int(segment)]
         people[segment] = _people(sample, ~np.isnan(answers))
         table["hidden"][segment] = hidden = _hidden(answers, sample, people[segment])
         if hidden.all():

@@ -52,7 +52,7 @@ def _units(answers: Floats, rows: Rows) -> tuple[Ints, Ints, Floats]:
     if rows.sampling.cluster is None:
         keys = keys[order]
         unit = np.r_[0, (keys[1:] != keys[:-1]).any(axis=1).cumsum()]
-        return order, unit, np.bincount(unit, rows.frequency[order])
+        return order, unit, np.bincount(unit, rows.frequency[order]).astype(np.float64)
     unit, clusters = pd.factorize(rows.sampling.cluster[order])
     by_unit = np.argsort(unit, kind="stable")
     return order[by_unit], unit[by_unit], np.ones(len(clusters))

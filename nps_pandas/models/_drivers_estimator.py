@@ -183,7 +183,7 @@ class KeyDrivers(RegressorMixin, BaseEstimator):  # type: ignore[misc]
             raise NPSError(
                 f"y must be one column with a rating for each of the {length:,} rows of X."
             )
-        given = {name: np.asarray(values) for name, values in design.items() if values is not None}
+        given: Any = {name: np.asarray(x) for name, x in design.items() if x is not None}
         request = Request(Reader(self.scale, self.missing_codes), **given)
         return Survey(PandasSource(ratings[0].reset_index(drop=True)), None, request).rows()
 

@@ -49,7 +49,7 @@ def read_items(
             f"{spell('item_labels')} maps each answer to its number, as in "
             f"{spell('item_labels', {'Disagree': 1, 'Agree': 2})}; got {quote(labels)}."
         )
-    nested = bool(labels) and all(isinstance(each, Mapping) for each in labels.values())
+    nested = labels is not None and all(isinstance(each, Mapping) for each in labels.values())
     codes = _for_each(
         names, "item_missing_codes", missing_codes, isinstance(missing_codes, Mapping)
     )
@@ -78,9 +78,10 @@ def _read(name: Hashable, column: "pd.Series[Any]", codes: Any, labels: Any, coe
     """Numbers stay as they are, yes and no are 1 and 0, and ordered categories count from 1."""
     listed = code_list(codes)
     checked, given = codes is None or bool(listed), _overrides(listed, labels or {})
+    words: dict[Any, float] = {}
     if column.dtype.kind in "iuf":
         raw = column.to_numpy(dtype=np.float64, na_value=np.nan)
-        values, words = raw.copy(), {}
+        values = raw.copy()
         for key, number in given.items():
             if isinstance(key, float) and (found := raw == key).any():
                 values[found] = words[key] = number
