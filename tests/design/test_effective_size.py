@@ -12,6 +12,7 @@ from nps_pandas.inference._estimates import degrees_of_freedom
 Y, PSEUDO = np.array([-1, 0, 1]), np.array([0.75, 1.5, 0.75])
 # Each account's detractors, passives and promoters: 88 answers, in accounts of 4 to 40.
 ACCOUNTS = np.array([(10, 12, 18), (7, 7, 6), (1, 3, 6), (3, 3, 2), (1, 2, 3), (2, 1, 1)])
+OF_CLUSTERS = {"weights": "w", "clusters": "id"}
 SIZES = ACCOUNTS.sum(axis=1)
 
 
@@ -126,6 +127,7 @@ def test_a_few_heavy_weights_warn(frame, options):
         (weighted([3] * 10 + [0.3] * 10 + [1] * 30), {"weights": "w"}),
         (weighted([30] * 200 + [1] * 4_800), {"weights": "w"}),
         (weighted([12] * 2 + [1] * 8), {"weights": "w"}),
+        (weighted([9, 1, 1, 1, 1, 1] * 8).assign(id=np.arange(48) // 12), OF_CLUSTERS),
         (weighted([1] * 30, [500] + [1] * 29), {"clusters": "id"}),
         (weighted([1] * 30, [1] * 3 + [50] * 27), {"respondent": "id"}),
         (weighted([40] * 30 + [1] * 470), {"weights": "w", "by": "w"}),

@@ -78,6 +78,14 @@ def test_waves_that_ask_nobody_twice_get_no_correction():
         apart.nps.trend("date", population=200)
 
 
+@pytest.mark.parametrize(("size", "fraction"), [(15, 15 / 200), (16, 0)])
+def test_waves_may_miss_each_other_by_luck(size, fraction):
+    """Counted both ways, the pairs would share 6·size²/200 people. Up to 3 + 4 can be luck."""
+    ids, ones = np.arange(3 * size), np.ones(3 * size)
+    sampling = sampling_of(ones > 0, ones, person=ids, population=200, waves=ids // size)
+    assert sampling.fraction == pytest.approx([fraction] * 3)
+
+
 def test_the_headcount_may_change_between_periods():
     frame = waves_of(np.arange(80), np.arange(80)).assign(staff=np.repeat([80, 160], 80))
     trend = frame.nps.trend("date", column="rating", population="staff")

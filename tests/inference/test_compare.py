@@ -11,6 +11,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from nps_pandas import IterativeScore, NPSError, NPSWarning, datasets
+from nps_pandas.accessor._settings import Settings
+from nps_pandas.inference._estimates import estimates_of_rest
 from nps_pandas.inference._letters import letters
 from tests.oracles import DESIGNS, covariance, designed_survey
 
@@ -130,6 +132,17 @@ def test_pairwise_and_vs_rest_are_differences(design):
     for a in "abcde":
         expected = frame.nps.difference(True, False, by=frame["k"] == a, **options).iloc[0]
         assert rests.loc[a, expected.index].tolist() == pytest.approx(expected.tolist())
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_the_variance_of_each_rest_and_its_covariance_with_the_segment(design):
+    frame, family = designed_survey(), {"a": 0, "b": 1, "c": 0, "d": 0}
+    (survey,), _ = frame.groupby("k").nps._surveys("q", Settings.of(design))
+    rest, between = estimates_of_rest(survey.tally(), np.array([*family.values()]))
+    for position, k in ((0, "a"), (2, "c"), (3, "d")):
+        others = (frame["k"].map(family) == 0) & (frame["k"] != k)
+        matrix = covariance(frame, design, [("q", frame["k"] == k), ("q", others)])
+        assert [between[position], rest.variance[position]] == pytest.approx(matrix[1], abs=1e-12)
 
 
 def test_shared_clusters_give_the_designs_variance_of_the_difference():

@@ -37,8 +37,8 @@ def g_squared(counts, fitted, pull=0):
 
 
 def test_one_sample_is_the_g_test_half_a_step_nearer():
-    counts = np.array([4.0, 2, 4])  # they sum to 0, where 8 is expected
-    expected = stats.chi2.sf(g_squared(counts, likeliest(counts, 0.8), 0.5 / 8), 1)
+    counts = np.array([3.0, 2, 5])  # they sum to 2, where 8 is expected
+    expected = stats.chi2.sf(g_squared(counts, likeliest(counts, 0.8), 0.5 / 6), 1)
     assert one_sample(counts[None], 0.8) == pytest.approx([expected], rel=1e-4)
 
 
@@ -108,7 +108,7 @@ def test_shared_clusters_keep_their_power():
     gap = frame.nps.difference(0, 1, by="k", column="q", units="proportion")["difference"].item()
     z = abs(gap) / np.sqrt([1, -1] @ matrix @ [1, -1])
     assert stats.norm.isf(corrected[0, 1] / 2) == pytest.approx(z, rel=0.15)
-    assert plain[0, 1] <= corrected[0, 1] < 1e-4
+    assert 2 * plain[0, 1] < corrected[0, 1] < 1e-4
 
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])

@@ -83,6 +83,16 @@ def test_stable_raters_get_tangos_interval_and_mcnemars_test():
     expected = [-2.0 * longer, mean + (20.7 - mean) * longer]
     assert [row["lower"], row["upper"]] == pytest.approx(expected, abs=0.06)
     assert row["p_value"] == pytest.approx(stats.chi2.sf(8**2 / 24, 1))
+    back = pairs([[0, 0, 0], [0, 31, 16], [0, 8, 31]]).nps.paired("y", "x").iloc[0]
+    assert [-back["upper"], -back["lower"]] == pytest.approx(expected, abs=0.06)
+
+
+def test_stable_raters_from_a_finite_population():
+    """Half are sampled, so each counts twice; and the bound moves out by a quarter of a person."""
+    row = pairs([[0, 0, 0], [0, 14, 12], [0, 0, 24]]).nps.paired("x", "y", population=100).iloc[0]
+    lower, upper = IterativeScore().interval_from_counts([0, 76, 24])
+    expected = [lower - 100 / 50 / 4, 24 + (upper - 24) * 28 / 26 + 100 / 50 / 4]
+    assert [row["lower"], row["upper"]] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("order", [("x", "y"), ("y", "x")])
