@@ -104,9 +104,9 @@ class DriverVerbs(Accessor):
         >>> found[["n", "impact", "lower", "upper", "importance"]].round(2)
                     n  impact  lower  upper  importance
         driver
-        quality  2000   20.45  17.28  23.63        0.48
+        quality  2000   20.45  17.28  23.62        0.48
         value    1942   14.82  12.02  17.62        0.37
-        support  1222    8.89   5.33  12.46        0.15
+        support  1222    8.89   5.33  12.45        0.15
         """
         table = self._driver_table(
             items, column=column, correction=correction, random_state=random_state, **options

@@ -154,7 +154,13 @@ def _label(
             continue
         places = np.array([(label.x, label.y), label.leader or (0, 0)]) / box * [1, -1] + [0, 1]
         centre, end = to_data.transform(places)
-        style = {"ha": "center", "va": "center", "size": size, "in_layout": False, "zorder": 4}
+        style: dict[str, Any] = {
+            "ha": "center",
+            "va": "center",
+            "size": size,
+            "in_layout": False,
+            "zorder": 4,
+        }
         ax.text(centre[0], centre[1], text, color=ink, **(canvas.font | style))
         if label.leader:
             ax.plot(*np.c_[point, end], color=canvas.muted, lw=0.5, zorder=2, gid="leader")
