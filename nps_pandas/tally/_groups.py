@@ -61,6 +61,7 @@ class Groups:
             outer = [] if self.codes is None else [Digit(self.codes, -1, self.size + 1)]
         inner = [] if parts is None else [Digit(parts, -1, size + 1)]
         cells = count_slots([*outer, *inner], categories, frequency, weights, **scaling)
+        tables: list[Array]
         tables = [t.reshape(-1, size + len(inner), 4) for t in cells[: 1 if weights is None else 3]]
         if slots is None:
             tables = [table[len(outer) :] for table in tables]

@@ -120,9 +120,8 @@ def _code(key: Key, room: int) -> tuple[Digit, Any] | None:
         )
         return Digit(values.codes, first, len(each)), each
     if _is_integer(values) and (span := _span(values, room)):
-        return Digit(values, span.start, len(span)), np.arange(
-            span.start, span.stop, 1, values.dtype
-        )
+        integers = np.arange(span.start, span.stop).astype(values.dtype, copy=False)
+        return Digit(values, span.start, len(span)), integers
     coded = _coding.encode(values)
     if coded is None:
         return None
