@@ -132,8 +132,8 @@ class DescribingVerbs(Accessor):
         DataFrame
             The columns of `interval`; ``detractor_share, passive_share, promoter_share`` from 0
             to 1; ``center``, the middle of the interval before clipping; ``margin``, the margin
-            of error; ``variance``, of one answer recoded to -1, 0 or 1; ``se``, the score's standard
-            error; and under a sample design, ``design_effect``.
+            of error; ``variance``, of one answer recoded to -1, 0 or 1; ``se``, the score's
+            standard error; and under a sample design, ``design_effect``.
 
         See Also
         --------

@@ -58,8 +58,9 @@ class EmpiricalBayesNPS(BaseEstimator):  # type: ignore[misc]
        (2013). Bayesian Data Analysis, 3rd edition. CRC Press.
     .. [2] Wedderburn, R. W. M. (1974). Quasi-likelihood functions, generalized linear models, and
        the Gauss-Newton method. Biometrika, 61(3), 439-447.
-    .. [3] Goldstein, H. and Spiegelhalter, D. J. (1996). League tables and their limitations.
-       Journal of the Royal Statistical Society, Series A, 159(3), 385-443.
+    .. [3] Goldstein, H. and Spiegelhalter, D. J. (1996). League tables and their limitations:
+       statistical issues in comparisons of institutional performance. Journal of the Royal
+       Statistical Society A, 159(3), 385-443.
 
     Examples
     --------

@@ -69,7 +69,6 @@ class _Summary:
     def _headline(self, block: Headline) -> None:
         book, sheet = self.book, self.sheet
         self.heading(block.label)
-        (figure,) = block.figures[0].values
         for position, column in enumerate(flat(block.figures)):
             (value,), number_format = column.values, column.format.number_format
             big = {} if position else {"font_size": 16, "bold": True}
@@ -77,6 +76,5 @@ class _Summary:
             write(sheet, self.row, 0, column.heading, book.format(**big))
             write(sheet, self.row, 1, value, book.format(num_format=number_format, **big))
             if pd.isna(value):
-                why = "Withheld" if pd.notna(figure) else block.absence
-                write(sheet, self.row, 2, why, book.format(font_color=MUTED, indent=1))
+                write(sheet, self.row, 2, block.absence, book.format(font_color=MUTED, indent=1))
             self.row += 1
