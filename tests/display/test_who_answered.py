@@ -78,6 +78,12 @@ def test_other_weights_show_the_segments_or_the_profile(plans, page):
     assert rows[-1][1:] == ["paid", "25%", "50%"]
 
 
+def test_segments_with_their_own_headcounts(plans, page):
+    found = page(plans.nps, by="store", weights="w", population=SENT, invited=SENT, adjust="plan")
+    assert found.rows("response")[0][1:3] == ["1,000", "367"]
+    assert "takes no credit" in found.text("response")
+
+
 def test_min_n_holds(plans, page):
     options = {"weights": "w", "profile": "plan", "invited": SENT, "adjust": "plan", "min_n": 10}
     found = page(plans.groupby("store").nps, **options)

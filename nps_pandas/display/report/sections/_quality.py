@@ -124,8 +124,7 @@ def _segments(context: Context) -> list[Fact]:
             detail = "Pools the answers unweighted, so leans to the most heavily sampled segments"
             found.append(Fact("Overall score", None, detail))
     if context.trend is not None:
-        hidden = context.trend.table["hidden"]
-        small = context.trend.table.get("small", hidden)
+        hidden, small = context.trend.table["hidden"], context.trend.table["small"]
         for label, chosen, why in (
             ("Hidden trend points", small, too_few),
             ("Trend points hidden to protect others", hidden & ~small, _PROTECTING),

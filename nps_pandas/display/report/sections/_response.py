@@ -125,6 +125,8 @@ def _response(context: Context) -> Iterator[Section]:
     ]
     if gap:
         notes.insert(0, f"The {wording.short} is widened to allow for a gap of {wording.gap(gap)}.")
+    if _has_own_headcounts(context):
+        notes.append("The overall interval here takes no credit for the segments’ headcounts.")
     invited = options.get("invited")
     if isinstance(invited, Mapping) and (unseen := len(invited) - len(table) + 1) > 0:
         notes.append(
@@ -148,6 +150,8 @@ def _table(context: Context, given: Mapping[str, Any]) -> pd.DataFrame:
         segments = context.run("nonresponse", invited=invited, **given).reset_index(drop=True)
         parts.append(segments.assign(name=scores.table["name"], hidden=scores.table["hidden"]))
         invited = None if invited is None else int(segments["invited"].sum())
+    if _has_own_headcounts(context):
+        given = {**given, "population": None}
     overall = context.run_overall("nonresponse", invited=invited, **given)
     overall = overall.assign(name="Overall", hidden=bool(context.overall["hidden"]))
     table = pd.concat([overall, *filter(len, parts)], ignore_index=True)[list(overall)]
@@ -155,6 +159,13 @@ def _table(context: Context, given: Mapping[str, Any]) -> pd.DataFrame:
     if _weighting.withholds_unweighted(context):
         table[["worst", "best"]] = np.nan
     return table
+
+
+def _has_own_headcounts(context: Context) -> bool:
+    """Whether ``population`` goes with the segments, and so cannot be used without them."""
+    request = context.request
+    by_name = request.population is not None and not is_number(request.population)
+    return bool(context.scores.keys) and by_name and request.strata is None
 
 
 def _findings(row: "pd.Series[Any]", people: str, benchmark: float, say: Wording) -> list[Finding]:

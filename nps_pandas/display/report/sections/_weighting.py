@@ -49,7 +49,7 @@ def build(context: Context) -> Iterator[Section]:
         return
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NPSWarning)  # the report's own count gave them
-        plain = context.run_overall("interval", weights=None)["nps"].iloc[0]
+        plain = context.run_overall("interval", weights=None, population=None)["nps"].iloc[0]
         table = _shares(context)
     size = overall["n_eff"]
     precision = (
@@ -82,7 +82,7 @@ def _shares(context: Context) -> pd.DataFrame | None:
     parts = []
     for name in asked or raked_to(context) or keys:
         try:
-            part = context.run_overall("_composition", name)
+            part = context.run_overall("_composition", name, population=None)
         except ColumnError:
             if asked:
                 raise
