@@ -30,7 +30,7 @@ from nps_pandas.reading._parquet import (
     to_pandas,
 )
 from nps_pandas.reading._respondents import check_respondents, has_tool_columns
-from nps_pandas.reading._source import check_size
+from nps_pandas.reading._source import MAX_BYTES, check_size
 
 Schemas: TypeAlias = dict[Path, Any]  # each file's Arrow schema
 
@@ -98,7 +98,7 @@ def _check_expansion(files: list[Path]) -> None:
     """Refuse a small file of vast text, which DuckDB 1.4 unpacks in full to count it."""
     for file in files:
         if (stored := file.stat().st_size) <= _SMALL_FILE:
-            for size in accumulate(text_sizes(file)):
+            for size in accumulate(text_sizes(file, MAX_BYTES)):
                 if size > _MOST_EXPANSION * stored:
                     check_size(size, f"Unpacked, {quote(file.name)}")
 
