@@ -263,7 +263,7 @@ def _read_column(values: "pd.Series[Any]", dayfirst: bool | None) -> pd.Datetime
     if values.dtype.kind == "M":
         dates = pd.DatetimeIndex(values)
         ticks = np.asarray(dates.view("i8"))  # five times as quick to search; NaT is the least
-        ends = dates[[ticks.argmin(), ticks.argmax()]] if len(dates) else dates
+        ends = dates[[int(ticks.argmin()), int(ticks.argmax())]] if len(dates) else dates
         ends = dates if ends.hasnans else ends
         if not (ends.min().year >= _FIRST_YEAR and ends.max().year <= _LAST_YEAR):
             _check_years(values, values.dt.year)
