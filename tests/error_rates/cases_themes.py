@@ -76,7 +76,18 @@ INFINITE = tuple(name for name in DESIGNS if "population" not in name)
 CASES = [
     Case("themes", measure("impact"), "impact", surveys=150, quick=30, prepare=mention),
     Case("themes", measure("share", "nps"), "share and score", 40, quick=0, prepare=mention),
-    Case("themes", growth, "growth", 60, quick=0, waves=3, designs=INFINITE, prepare=mention),
+    # Its variance is the larger of two estimates.
+    Case(
+        "themes",
+        growth,
+        "growth",
+        60,
+        quick=0,
+        waves=3,
+        designs=INFINITE,
+        prepare=mention,
+        guaranteed=True,
+    ),
     # A segment has a few dozen tagged comments, so the interval must allow for unseen mistakes.
     Case(
         "themes",
