@@ -12,8 +12,8 @@ import nps_pandas
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "nps_pandas"
 LAYERS = [
-    "reading",
     "ratings",
+    "reading",
     "design",
     "tally",
     "intervals",

@@ -18,8 +18,9 @@ from nps_pandas.accessor._pandas import PandasAccessor
 from nps_pandas.accessor._verbs import NPSAccessor
 from nps_pandas.accessor._wrap import EngineAccessor
 from nps_pandas.cli._parquet_folder import find_parts, is_parquet, own_partition, partition_values
+from nps_pandas.ratings._text import is_import_id
 from nps_pandas.reading._cells import tidy
-from nps_pandas.reading._header import is_import_id, unique_names
+from nps_pandas.reading._header import unique_names
 from nps_pandas.reading._options import ReadOptions, header_rows
 from nps_pandas.reading._parquet import (
     ROW_LABELS,

@@ -22,7 +22,7 @@ from nps_pandas.ratings._names import (
 )
 from nps_pandas.ratings._reader import Reader
 from nps_pandas.ratings._scale import DETRACTOR, PASSIVE, PROMOTER
-from nps_pandas.reading._header import is_import_id
+from nps_pandas.ratings._text import is_import_id
 
 Sampler = Callable[[Sequence[Hashable]], Iterable["pd.Series[Any]"]]
 _MOSTLY, _PARTLY = 0.5, 0.1

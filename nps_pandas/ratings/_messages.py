@@ -7,7 +7,7 @@ import pandas as pd
 from nps_pandas._errors import RatingError, counted, plain, quote, spell, warn
 from nps_pandas.ratings._reader import Reader, meaning_of
 from nps_pandas.ratings._scale import NAMED_SCALES, UNREADABLE, Scale
-from nps_pandas.reading._header import is_import_id
+from nps_pandas.ratings._text import is_import_id
 
 _SHOWN = 5
 MOST_OFFERED, _LONGEST_OFFERED = 12, 60  # values in a suggested option, and characters in each

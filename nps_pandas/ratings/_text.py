@@ -16,6 +16,7 @@ _CATEGORY_WORDS = {
     r"|fo(?:e)?rderer|fursprecher",
 }
 _CATEGORIES = {category: re.compile(words) for category, words in _CATEGORY_WORDS.items()}
+_IMPORT_ID = re.compile(r"""\{["']ImportId["']""")
 _NEUTRAL = re.compile(r"neutral(?:s|es|e|en|er)?|neutr[oae]s?")
 _ENDS = {
     "not at all likely": DETRACTOR,
@@ -107,3 +108,8 @@ def _trim(words: str) -> str:
 
 def _to_number(digits: str) -> float:
     return float(digits.replace(",", "."))
+
+
+def is_import_id(text: object) -> bool:
+    """Whether a cell comes from the third header row of a Qualtrics export."""
+    return isinstance(text, str) and bool(_IMPORT_ID.match(text))

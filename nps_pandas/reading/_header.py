@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from itertools import groupby, islice
 
 from nps_pandas._errors import ReadError, counted, listing, spell
+from nps_pandas.ratings._text import is_import_id
 from nps_pandas.reading._cells import Body, Row, cell, filled, is_value, kind_of
 
 SAMPLE_ROWS = 200
 _DEEPEST_HEADER = 30
-_IMPORT_ID = re.compile(r"""\{["']ImportId["']""")
 _QUALTRICS_DATES = frozenset({"StartDate", "EndDate", "RecordedDate"})
 _QUALTRICS_LABELS = {
     "Status": "Response Type",
@@ -104,11 +104,6 @@ def unique_names(names: Sequence[str]) -> list[str]:
         taken.add(label)
         unique.append(label)
     return unique
-
-
-def is_import_id(text: object) -> bool:
-    """Whether a cell comes from the third header row of a Qualtrics export."""
-    return isinstance(text, str) and bool(_IMPORT_ID.match(text))
 
 
 def _given_header(rows: Sequence[Row], given: tuple[int, ...]) -> Header:

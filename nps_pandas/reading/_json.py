@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from nps_pandas._errors import ReadError, listing, quote, spell
+from nps_pandas.ratings._text import is_import_id
 from nps_pandas.reading._cells import RATING_NAME, tidy
 from nps_pandas.reading._columns import convert, encode
-from nps_pandas.reading._header import is_import_id, unique_names
+from nps_pandas.reading._header import unique_names
 from nps_pandas.reading._numbers import Notation
 from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._source import SAVE_AS, check_cells

@@ -10,9 +10,10 @@ import pandas as pd
 
 from nps_pandas._errors import ReadError
 from nps_pandas._extras import require
+from nps_pandas.ratings._text import is_import_id
 from nps_pandas.reading._cells import tidy
 from nps_pandas.reading._columns import are_dates, to_dates
-from nps_pandas.reading._header import is_import_id, unique_names
+from nps_pandas.reading._header import unique_names
 from nps_pandas.reading._options import ReadOptions
 from nps_pandas.reading._source import MAX_BYTES, check_cells, check_size, damaged
 from nps_pandas.reading._table import NO_ANSWERS, assemble, to_frame
