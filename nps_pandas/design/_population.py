@@ -8,7 +8,7 @@ import pandas as pd
 
 from nps_pandas._checks import is_number
 from nps_pandas._errors import DesignError, counted, listing, quote, spell, warn
-from nps_pandas._types import Bools, Floats, Ints
+from nps_pandas._types import Array, Bools, Floats, Ints
 
 _SILENT_CLUSTERS = 0.1  # of the sampled or the unsampled clusters; more earn a warning
 _MOST_CLUSTERS = 0.5  # above this fraction, it matters whether clusters were asked in full
@@ -82,7 +82,7 @@ def check_population(
         )
 
 
-def fraction_of_clusters(fraction: Floats, sizes: Floats, stratum: Ints, answers: Floats) -> Floats:
+def fraction_of_clusters(fraction: Floats, sizes: Floats, stratum: Ints, answers: Array) -> Floats:
     """The strata's sampling fractions, given each sampled cluster's `stratum` and `answers`.
 
     A cluster without answers counts as sampled, but does not complete a census.

@@ -89,7 +89,9 @@ def degrees_of_freedom(tally: Tally) -> Floats:
     unequal. For a model, pass ``rows.tally()`` of the rows that it is fitted to.
     """
     design, n = with_design(tally), tally.headcount
-    units, strata, squares = n.astype(np.float64), np.ones(len(n)), total(tally.squares)
+    units: Array = n
+    strata: Floats = np.ones(len(n))
+    squares = total(tally.squares)
     if design.has_structure:
         footprint = design.footprint()
         strata = footprint.strata

@@ -46,6 +46,19 @@ def test_uneven_clusters(level, population):
     assert (row["lower"], row["upper"]) == pytest.approx(expected)
 
 
+def test_a_one_sided_test_has_the_size_of_its_own_level():
+    verbs, options = accounts().nps, {"column": "q", "clusters": "account"}
+    expected = verbs.interval(confidence_level=0.9, **options)[["lower", "n_eff"]]
+    np.testing.assert_allclose(verbs.test(0, "greater", **options)[expected.columns], expected)
+
+
+def test_the_standard_error_without_a_design_is_in_points():
+    answers = np.repeat(Y, ACCOUNTS.sum(axis=0))
+    assert accounts().nps.summary("q")["se"].item() == pytest.approx(
+        100 * stats.sem(answers, ddof=0)
+    )
+
+
 def test_a_segment_is_measured_by_its_own_clusters_and_strata():
     """Neither other clusters, nor another stratum, changes the Bessel factor of this one."""
     others = accounts().assign(account=lambda x: x["account"] + 6, k="other")

@@ -124,6 +124,15 @@ def test_a_correction_of_test(alternative):
     assert result["p_value"][0] == pytest.approx(tail.item())
 
 
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_a_p_value_stays_on_its_intervals_side_of_alpha(alternative):
+    verbs = segments((2, 0, 8), (3, 12, 85))
+    options = {"counts": COUNTS, "method": "iterative_score", "correction": "holm"}
+    row = verbs.test(90, alternative, **options).iloc[0]
+    assert row["upper"] < 90
+    assert 0.0499 < row["p_value"] < 1 - 0.95
+
+
 @pytest.mark.filterwarnings("ignore:.*most of the weight")
 @pytest.mark.parametrize("design", [{}, DESIGNS[2]])
 def test_each_family_is_a_vs_rest_of_its_own_and_a_family_of_two_one_test(design):
