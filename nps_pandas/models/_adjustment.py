@@ -169,7 +169,7 @@ def _degrees_of_freedom(model: CaseMix) -> float:
     """Those of the variance of β: the residuals', or Kish's count of the units if it is less."""
     rows, cluster = model.rows, model.rows.sampling.cluster
     free = rows.frequency.sum() - np.count_nonzero(model.weights) - model.rank
-    squares = rows.frequency * rows.square
+    squares: Floats = rows.frequency * rows.square
     if cluster is not None:
         squares = np.bincount(cluster, rows.frequency * rows.weight) ** 2.0
     return float(max(min(free, model.weights.sum() ** 2 / squares.sum() - 1), 1))
