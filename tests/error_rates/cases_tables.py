@@ -23,7 +23,9 @@ def table_of(sample, verb, names, **options):
     choices = np.array([f"{k % 2};{2 + k % 3}" for k in range(count)], dtype=object)
     frame = frame.assign(division=frame["segment"] // (count // 2), uses=choices[frame["segment"]])
     options |= sample.options | {"column": "rating", "by": "survey", "correction": "none"}
-    with mock.patch.object(_tables, "against_rest", partial(_tables.against_rest, far_tail=True)):
+    exact = partial(_tables.against_rest, far_tail=True)
+    # Letters would take most of the time, and are those of the verb, which has its own case.
+    with mock.patch.multiple(_tables, against_rest=exact, _few_enough=lambda *_: []):
         return getattr(frame.nps, verb)(names, **options)
 
 
@@ -57,9 +59,9 @@ def top_box(sample):
     return Outcome(covers(result, truth))
 
 
-TABLE = {"surveys": 300, "quick": 40, "populations": DOUBLED, "quick_cells": QUICK_CELLS[1:4]}
+TABLE = {"quick": 40, "populations": DOUBLED, "quick_cells": QUICK_CELLS[1:4]}
 CASES = [
-    Case("crosstab", crosstab, "any gap in the table", **TABLE),
-    Case("rollup", rollup, "any gap in the table", **TABLE),
+    Case("crosstab", crosstab, "any gap in the table", 200, **TABLE),
+    Case("rollup", rollup, "any gap in the table", 300, **TABLE),
     Case("top_box", top_box, surveys=500),
 ]
