@@ -77,7 +77,8 @@ class EngineFrame:
 
     def project(self, keys: Sequence[Key], amounts: Sequence[str]) -> Any:
         """The columns to group by, and the amounts as floats named ``raw0``, ``raw1`` and so on."""
-        nw, frame, columns = self.nw, self.frame, {}
+        nw, frame = self.nw, self.frame
+        columns: dict[str, Any] = {}
         for number, key in enumerate(keys):
             column = self.column(key.name)
             if key.by_day:

@@ -52,7 +52,7 @@ class DatabaseFrame(EngineFrame):
         return super().can_cut(name, zone) and (zone is None or self.dialect in _LOCAL_TIME)
 
     def project(self, keys: Sequence[Key], amounts: Sequence[str]) -> Any:
-        columns = {}
+        columns: dict[str, Any] = {}
         for number, key in enumerate(keys):
             if key.by_day and self.dialect != "sqlite":
                 local = self._local_time(key)
