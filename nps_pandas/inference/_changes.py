@@ -144,9 +144,10 @@ def _cuts(answered: Bools, people: _People, least: int) -> Bools:
 
 def _z(contrasts: Contrasts, effects: Effects) -> Floats:
     """The normal deviate with each contrast's tail probability, had the score been steady."""
-    counts, x = contrasts.counts, contrasts.x
+    counts, x, unevenness = contrasts.counts, contrasts.x, contrasts.unevenness
 
     def at(effect: Floats, rows: Bools | slice = slice(None)) -> Floats:
+        effect = effect * unevenness
         scaled = counts[rows] / effect[rows, None, None], x[rows] * effect[rows, None]
         return permutation_z(*scaled, (contrasts.unit * effect)[rows])
 

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nps_pandas._moments import RECODE, divide, total
+from nps_pandas._moments import RECODE, divide, total, variance
 from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.design._weights import effective_counts, effective_size
+
+_CLEAR = 3.0  # standard errors
 
 
 def both_sides(table: Array, segment: Ints, cut: Ints) -> Floats:
@@ -53,6 +55,21 @@ class Contrasts:
     @property
     def counts(self) -> Floats:
         return effective_counts(self.weights, self.sizes)
+
+    @property
+    def unevenness(self) -> Floats:
+        """The variance over that of shuffled answers, where it is clearly the larger; else 1.
+
+        At a steady score m, an answer's variance is 1 - m² less the share of passives. A shuffle
+        takes that share to be steady too, though a small group with fewer of them varies more.
+        """
+        counts, parts = self.counts, self.x**2 * self.sizes
+        pooled = counts.sum(axis=1)
+        gap = parts / parts.sum(axis=1, keepdims=True) - self.sizes / total(pooled)[:, None]
+        each, passive = np.nan_to_num(divide(gap, self.sizes)), pooled[:, 1] / total(pooled)
+        excess = -(each * counts[..., 1]).sum(axis=1)
+        clear = excess > _CLEAR * np.sqrt(passive * (1 - passive) * (each * gap).sum(axis=1)) + 1e-9
+        return np.where(clear, 1 + divide(excess, variance(pooled)), 1)
 
     @classmethod
     def steps(cls, weights: Floats, squares: Floats, allowed: Bools) -> "Contrasts":

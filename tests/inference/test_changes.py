@@ -202,3 +202,10 @@ def test_options_that_it_cannot_honour_are_refused():
             found(panel(), **option)
     with pytest.raises(NPSError, match="not known"):
         found(panel(), correction="sidak")
+
+
+def test_answers_that_polarise_at_a_steady_score_are_tested_with_their_own_variance():
+    # The true scores are both 0, with variances of 0.2 and 0.9.
+    result = found(series((2_000, 16_000, 2_000), (400, 100, 500)), **COUNTS)
+    z = 0.1 / np.sqrt(0.2 / 20_000 + 0.9 / 1_000)
+    assert stats.norm.isf(result["p_value"] / 2) == pytest.approx(z, rel=0.03)
