@@ -255,6 +255,7 @@ class TimeVerbs(Accessor):
         -----
         Chance alone gives parts of several points, so ask for the intervals before explaining
         one. A segment that appears or disappears is all mix, and its rate of 0 has no interval.
+        With `respondent`, each person counts once in each period, shared among their segments.
 
         References
         ----------
@@ -279,9 +280,8 @@ class TimeVerbs(Accessor):
                 raise NPSError(
                     f"{quote(before)} and {quote(after)} overlap. Name separate periods."
                 )
-            tally = survey.tally(
-                np.select([earlier, later], [0, 1], -1), 2, pooled=True, waves=True
-            )
+            sides = np.select([earlier, later], [0, 1], -1)
+            tally = survey.tally(sides, 2, pooled=True, waves=True, once_a_part=True)
             return Part(decomposition_columns(settings.estimator, tally, intervals), index)
 
         extra = Extra("period", period, whole_days=True)

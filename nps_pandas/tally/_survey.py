@@ -59,13 +59,14 @@ class Survey:
         pooled: bool = False,
         waves: bool | Ints = False,
         complete: Bools | None = None,
+        once_a_part: bool = False,
     ) -> Tally:
         """Count by segment, or by segment and then each row's part: 0 to `size` - 1, or -1.
 
         `pooled` says that the caller will add segments together, and `waves` that the parts are
         periods, each its own sample of the population; or it gives each row's period. With
         `complete`, the parts are a second answer on the same row, and only the rows that it marks
-        are in the sample.
+        are in the sample. With `once_a_part`, a respondent's segments share one weight in a part.
         """
         request = self.request
         categories, people = self._answers()
@@ -87,6 +88,8 @@ class Survey:
         if complete is not None:
             groups = np.where(complete, rows.segment, -1)
             return in_parts.once_each(groups).tally(groups)
+        if once_a_part:
+            return in_parts.once_each(parts).tally()
         return in_parts.tally() if rows.person is None else Respondents.count(in_parts)
 
     def rows(

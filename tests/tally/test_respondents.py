@@ -139,3 +139,14 @@ def test_too_many_copies_are_refused(frame, monkeypatch):
     monkeypatch.setattr(_respondents, "MOST_PAIRS", 1000)
     with pytest.raises(NPSError, match="longer periods"):
         frame.nps.trend("time", window=3, column="q", respondent="who")
+
+
+@pytest.mark.parametrize(("latest", "change"), [(None, 50 - 100 / 3), ("order", 50 - 0)])
+def test_decompose_sums_to_the_overall_change_when_people_are_in_two_segments(latest, change):
+    rows = [(1, "ann", "x", 10), (1, "ann", "x", 10), (1, "ann", "y", 0), (1, "bob", "y", 10)]
+    rows += [(1, "cy", "x", 8), (1, "di", "y", 8), (2, "ann", "x", 10), (2, "bob", "y", 8)]
+    frame = pd.DataFrame(rows, columns=["year", "who", "k", "rating"]).assign(order=range(8))
+    parts = frame.groupby("k").nps.decompose(
+        "year", 1, 2, column="rating", respondent="who", latest=latest
+    )
+    assert parts["total"].sum() == pytest.approx(change)
