@@ -1,7 +1,8 @@
 """The numbers behind a plot's or a report's trend, and which of its movements are real.
 
-The segments' steps and drifts are tested at α, exactly as by ``changes``. All other claims share a
-further α/5, so that a steady survey earns any claim at all with a chance of at most 1.2α.
+The claims share α, so by Bonferroni's inequality a steady survey earns any of them with a chance of
+at most α. Once one has passed, every step and drift that ``changes`` finds at α is told, which
+gives a steady survey no further chance.
 """
 
 from collections.abc import Mapping
@@ -24,8 +25,16 @@ from nps_pandas.tally._timeline import Timeline, Window
 
 # Shares of α: for the overall step or drift, the latest overall change, and all other changes.
 _OVERALL, _LATEST, _OTHERS = 0.1, 0.05, 0.05
-ALL_CLAIMS = 1 + _OVERALL + _LATEST + _OTHERS
+_SEGMENTS = 1 - _OVERALL - _LATEST - _OTHERS  # for the surest of their steps and drifts
+_TURNS = 0.1  # sought only beside a real movement, and so never first on a steady survey
 _FEW = 30  # answers
+
+
+class Turn(NamedTuple):
+    """A movement against a series' real step or drift, on one side of it."""
+
+    later: bool  # after the step, or in the second half of the drift
+    found: "pd.Series[Any]"  # as a row of `Followed.changes`
 
 
 class Followed(NamedTuple):
@@ -36,7 +45,7 @@ class Followed(NamedTuple):
     # Only full windows are compared, and ``significant`` is corrected.
     table: pd.DataFrame
     # The columns of ``changes``, with periods as positions, and ``start`` and ``end``, where the
-    # fitted line runs.
+    # fitted line runs. ``turn`` is a `Turn` or None.
     changes: pd.DataFrame
 
 
@@ -90,7 +99,7 @@ class Periods(NamedTuple):
         whole = cells.pool(across(np.ones((1, count)), sparse.identity(width)))
         sizes = timeline.periods.pool(whole, width).n
         # Periods may stand in for longer windows only where there is nothing to protect.
-        guarded = any(each.hidden.any() for each in (cells, *decided.values()))
+        guarded = bool(cells.hidden.any()) or any(each.hidden.any() for each in decided.values())
         thin = (
             len(sizes) > 1 and not timeline.finished[-1] and sizes[-1] < np.median(sizes[:-1]) / 2
         )
@@ -102,12 +111,21 @@ class Periods(NamedTuple):
             return windows, stretches, Followed(table, self._changes(stretches))
 
         windows, stretches, segments = follow(cells, decided["segment windows"])
-        overall = segments if count == 1 else follow(whole, decided["overall windows"])[2]
+        all_stretches, overall = stretches, segments
+        if count != 1:
+            _, all_stretches, overall = follow(whole, decided["overall windows"])
         _mark(segments.table, overall.table, alpha, count == 1)
+        _mark_series(segments, overall, alpha)
+        segments.changes["turn"] = self._turns(stretches, segments.changes, alpha)
         mix, mixes = None, {}
         if count != 1:
-            overall.changes["significant"] = overall.changes["p_value"] < _OVERALL * alpha
             mix = _mix_of_series(stretches, overall.changes.iloc[0])
+            (turn,) = self._turns(all_stretches, overall.changes, alpha)
+            if turn is not None:  # unless either movement comes from the mix of segments
+                side = stretches.usable & _sides(all_stretches, overall.changes)[int(turn.later)]
+                its = _mix_of_series(stretches._replace(usable=side), turn.found)
+                turn = None if any(x is not None and x.mostly for x in (mix, its)) else turn
+            overall.changes["turn"] = pd.Series([turn], dtype=object)
             for at, row in overall.table[overall.table["significant"]].iterrows():
                 sides = np.arange(len(timeline)) == np.array([[row["earlier"]], [at]])
                 if found := _mix(windows, windows.shown.reshape(count, -1), sides, row["change"]):
@@ -157,11 +175,32 @@ class Periods(NamedTuple):
             usable & (total(cells.weights).reshape(usable.shape) > 0), times, np.nan
         )
         return table.assign(
-            significant=table["p_adjusted"] < self.tester._alpha() / self.questions,
             when=np.r_[first, -1][table["when"]],
             start=np.fmin.reduce(answered, axis=1, initial=np.nan),
             end=np.fmax.reduce(answered, axis=1, initial=np.nan),
         )
+
+    def _turns(
+        self, stretches: _Stretches, changes: pd.DataFrame, alpha: float
+    ) -> "pd.Series[Any]":
+        """Each real movement's surest turn, by one round of binary segmentation."""
+        turns: dict[Any, Turn] = {}
+        real = changes["significant"].to_numpy()
+        surest: Floats = np.full(len(real), _TURNS * alpha / 2 / max(real.sum(), 1))
+        for later, side in enumerate(_sides(stretches, changes) if real.any() else ()):
+            found = self._changes(stretches._replace(usable=side & real[:, None]))
+            found["significant"] = True
+            against = (found["change"] * changes["change"] < 0) & (found["p_value"] < surest)
+            surest = np.where(against, found["p_value"], surest)
+            turns |= {at: Turn(bool(later), row) for at, row in found[against].iterrows()}
+        return pd.Series([turns.get(at) for at in changes.index], dtype=object)
+
+
+def _sides(stretches: _Stretches, changes: pd.DataFrame) -> tuple[Bools, Bools]:
+    """The usable stretches before and from each step, or the middle of each drift."""
+    when, start, end = (changes[name].to_numpy()[:, None] for name in ("when", "start", "end"))
+    later = np.where(when < 0, stretches.times > (start + end) / 2, stretches.first >= when)
+    return stretches.usable & ~later, stretches.usable & later
 
 
 def across(segments: Any, times: Any) -> Any:
@@ -189,6 +228,16 @@ def _mark(segments: pd.DataFrame, overall: pd.DataFrame, alpha: float, same: boo
         overall.loc[latest, "significant"] = overall["p_value"][latest] < level
 
 
+def _mark_series(segments: Followed, overall: Followed, alpha: float) -> None:
+    """Set ``significant`` for the steps and drifts, after `_mark`. The two may be one series."""
+    overall.changes["significant"] = overall.changes["p_value"] < _OVERALL * alpha
+    others = segments.table, overall.table, overall.changes
+    moved = any(table["significant"].any() for table in others)
+    adjusted = segments.changes["p_adjusted"]
+    moved |= (adjusted < _SEGMENTS * alpha).any()
+    segments.changes["significant"] = moved & (adjusted < alpha)
+
+
 def _mix_of_series(stretches: _Stretches, found: "pd.Series[Any]") -> Mix | None:
     """Across the step, or between the first half of the answers and the second."""
     cells, usable, first, times = stretches
@@ -196,7 +245,10 @@ def _mix_of_series(stretches: _Stretches, found: "pd.Series[Any]") -> Mix | None
         return None
     later = first >= found["when"]
     if found["shape"] == "drift":
-        later = times > np.average(times, weights=total(cells.weights).reshape(usable.shape).sum(0))
+        weights = total(cells.weights).reshape(usable.shape).sum(axis=0) * usable.any(axis=0)
+        if not weights.any():
+            return None
+        later = times > np.average(times, weights=weights)
     return _mix(cells, usable, np.array([~later, later]), found["change"])
 
 

@@ -50,7 +50,7 @@ class Scan:
             middle = (low + high) / 2
             short = self.p_value(middle) >= alpha
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return high
+        return np.asarray(high)
 
 
 def drift_threshold(c: Floats) -> Floats:

@@ -165,3 +165,56 @@ def test_anytime_tests_no_movement_and_options_need_a_date(page):
     assert found.findings()[0].endswith("so no movement is tested.")
     with pytest.raises(NPSError, match="needs a column in date="):
         page(frame.nps, compare="year", **COUNTS)
+
+
+@pytest.mark.parametrize("names", ["a", "ab"])
+def test_the_first_claim_needs_four_fifths_of_alpha(page, names):
+    def told(n):
+        series = {"a": [(n, 40)] * 3 + [(n, 30)] * 3, "b": [(20, 30)] * 6}
+        verbs = monthly(**{name: series[name] for name in names}).groupby("k").nps
+        surest = verbs.changes("date", **COUNTS)["p_adjusted"].min()
+        return surest, page(verbs, "date", **COUNTS).text("findings")
+
+    surest, text = told({"a": 300, "ab": 380}[names])
+    assert 0.04 < surest < 0.05
+    assert "fell" not in text
+    assert f"A possible fall{' for “a”' * (names == 'ab')} comes close" in text
+    surest, text = told({"a": 320, "ab": 400}[names])
+    assert 0.03 < surest < 0.04
+    assert "fell" in text
+
+
+def test_beside_a_sure_movement_all_that_changes_finds_is_told(page):
+    verbs = monthly(a=[(300, 40)] * 3 + [(300, 30)] * 3, b=[(100, 0)] * 3 + [(100, 40)] * 3).nps
+    assert 0.04 < verbs.changes("date", by="k", **COUNTS)["p_adjusted"]["a"] < 0.05
+    assert "a fell" in page(verbs, "date", by="k", **COUNTS).text("findings")
+
+
+@pytest.mark.parametrize(
+    ("scores", "words"),
+    [
+        (
+            [10] * 3 + [50] * 7 + [10] * 2,
+            "rose around Apr 2025, from about +10 to +41 on average, but later fell around Nov "
+            "2025, from about +50 to +10.",
+        ),
+        (
+            [30] * 2 + [0] * 4 + [30] * 6,
+            "rose around Jul 2025, from about +10 to +30 on average, but earlier fell around Mar "
+            "2025, from about +30 to 0.",
+        ),
+        ([0] * 2 + [15] * 4 + [60] * 6, "rose around Jul 2025, from about +10 to +60."),
+    ],
+)
+def test_a_movement_that_turns_is_not_told_as_one_way(page, scores, words):
+    series = [(1_000, score) for score in scores]
+    found = page(monthly(a=series, b=series).groupby("k").nps, "date", **COUNTS).findings()
+    assert {f"The overall score {words}", f"a {words}"} < set(found)
+
+
+def test_a_turn_that_comes_from_the_mix_is_not_told(page):
+    high = [(900, 10)] * 4 + [(900, 60)] * 6 + [(400, 60)] * 2
+    low = [(100, -50)] * 4 + [(100, 0)] * 6 + [(600, 0)] * 2
+    text = page(monthly(high=high, low=low).groupby("k").nps, "date", **COUNTS).text("findings")
+    assert "The overall score rose around May" in text
+    assert "but later" not in text

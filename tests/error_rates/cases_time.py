@@ -22,6 +22,7 @@ MANY = {
 YEAR = {
     "seven unequal segments": Population(sizes=(170, 120, 75, 40, 15, 5, 1)),
     "two large segments": Population(sizes=(300, 300)),
+    "no segments": Population(sizes=(300,)),
 }
 FAR_TAIL = {"quick": 0, "designs": ("plain", "weights", "respondent")}
 QUICK = (("near 85", "plain"), ("easy", "weights+clusters"), ("repeat respondents", "respondent"))
@@ -124,7 +125,7 @@ CASES = [
     case("trend", rolling, "windows of days", surveys=100, quick=15, waves=5),
     case("trend", corrected, "any in the table, corrected", surveys=600, waves=4, **FAR_TAIL),
     case("changes", steady, "each steady segment", surveys=200, quick=25, waves=6),
-    # Its interval holds for every step and drift at once, so it is wider than a clear step needs.
+    # Conservative by construction: the interval holds for every step and the drift at once.
     case("changes", moved, "a real step", 50, quick=10, waves=6, shift=stepping, guaranteed=True),
     case(
         "changes", any_moved, "any among 100", surveys=100, waves=12, populations=MANY, **FAR_TAIL

@@ -38,7 +38,14 @@ def steadiness(scores: Scores, trend: Trend) -> Finding:
         return Finding(f"Too few {trend.calendar.unit}s have a score to tell whether it has moved.")
     where = ", overall or in any segment" * (len(scores.table) > 1)
     where += ", among the scores that are shown" * bool(trend.table["hidden"].any())
-    return Finding(f"No lasting rise or fall stands out from chance{where}.")
+    text = f"No lasting rise or fall stands out from chance{where}."
+    if (adjusted := trend.changes["p_adjusted"]).min() < trend.tester._alpha():
+        # `changes` finds it, having no other claims to allow for.
+        at = int(np.nanargmin(adjusted))
+        whose = f" for {named(scores.table['name'].iloc[at])}" * (len(scores.table) > 1)
+        way = "rise" if trend.changes["change"].iloc[at] > 0 else "fall"
+        text += f" A possible {way}{whose} comes close, and is worth watching."
+    return Finding(text)
 
 
 def latest(scores: Scores, trend: Trend, overall: pd.DataFrame) -> Finding:
@@ -92,13 +99,22 @@ def _latest(trend: Trend, overall: pd.DataFrame) -> int:
 
 
 def _moved(scores: Scores, trend: Trend, found: "pd.Series[Any]") -> str:
-    """Such as 'rose steadily, from about −10 to +19'."""
+    """Such as 'rose steadily, from about −10 to +19', with any turn the other way."""
+    if (turn := found["turn"]) is None:
+        return _one_way(scores, trend, found, " steadily")
+    side = "later" if turn.later else "earlier"
+    but = f", but in the {side} half" if found["shape"] == "drift" else f" on average, but {side}"
+    main = _one_way(scores, trend, found, " on the whole")
+    return f"{main}{but} {_one_way(scores, trend, turn.found, '')}"
+
+
+def _one_way(scores: Scores, trend: Trend, found: "pd.Series[Any]", manner: str) -> str:
     wording, verb = scores.wording, "rose" if found["change"] > 0 else "fell"
     coarse = wording.decimals - 1
     decimals = coarse if abs(found["change"]) >= 3 * 10.0**-coarse else wording.decimals
     before, after = (fixed(found[end], decimals, signed=True) for end in ("before", "after"))
     if found["shape"] == "drift":
-        return f"{verb} steadily, from about {before} to {after}"
+        return f"{verb}{manner}, from about {before} to {after}"
     when = trend.calendar.phrase(found["when"])
     only_date = found["end"] - found["start"] <= 1 and trend.calendar.unit not in ("day", "period")
     return f"{verb} {'in' if only_date else 'around'} {when}, from about {before} to {after}"

@@ -39,7 +39,6 @@ from nps_pandas.display.report.sections._shared import (
     small_note,
 )
 from nps_pandas.inference._mix import Mix
-from nps_pandas.inference._over_time import ALL_CLAIMS
 
 _MOST_PERIODS = 36  # in a page's table
 _MOST_FINDINGS, _MOST_ON_PAGE, _MOST_CHARTS = 4, 40, 12  # of the steps and drifts
@@ -97,7 +96,7 @@ def _first(found: list[Finding], most: int, where: str) -> list[Finding]:
 
 
 def _method(scores: Scores, trend: Trend) -> str:
-    chance = f"{ALL_CLAIMS * trend.tester._alpha() * 100:.6g}%"
+    chance = f"{trend.tester._alpha() * 100:.6g}%"
     tried = "date and segment" if len(scores.table) > 1 else "date"
     text = (
         "Over time, each series is tested as a whole for a step or a steady drift. A movement is "
