@@ -24,6 +24,7 @@ def verb(function: Verb) -> Verb:
     options, signature = options_of(function), inspect.signature(function)
     own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
     positional = [p.name for p in own if p.kind is p.POSITIONAL_OR_KEYWORD]
+    required = [p.name for p in own if p.default is p.empty]
     known = [parameter.name for parameter in own] + list(options)
 
     @functools.wraps(function)
@@ -33,11 +34,20 @@ def verb(function: Verb) -> Verb:
                 f"{function.__name__}() takes only {', '.join(positional[1:])} by position. "
                 "Give the rest by name, as in column= and by=."
             )
+        placed = positional[: len(args)]
         for name in keywords:
             if name not in known:
-                close = [] if name in declared(Options) else get_close_matches(name, known, n=1)
-                fix = f"Did you mean {close[0]}=?" if close else f"It takes {', '.join(known[1:])}."
-                raise TypeError(f"{function.__name__}() takes no {name}=. {fix}")
+                raise TypeError(f"{function.__name__}() takes no {name}=. {_fix(name, known[1:])}")
+            if name in placed:
+                raise TypeError(
+                    f"{function.__name__}() got {name} twice, since it takes "
+                    f"{', '.join(positional[1:])} by position. Give the other value by its name."
+                )
+        if absent := [name for name in required if name not in placed and name not in keywords]:
+            raise TypeError(
+                f"{function.__name__}() needs {' and '.join(absent)}. "
+                f"help(df.nps.{function.__name__}) has an example."
+            )
         return function(*args, **keywords)
 
     shared = [
@@ -50,6 +60,13 @@ def verb(function: Verb) -> Verb:
     entries = "\n".join(map(_entry, options.values()))
     checked.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("**options", entries)
     return cast(Verb, checked)
+
+
+def _fix(name: str, known: list[str]) -> str:
+    if name == "rake" and "weights" in known:  # the command has it as a flag
+        return "Pass weights=df.nps.rake(targets)."
+    close = [] if name in declared(Options) else get_close_matches(name, known, n=1)
+    return f"Did you mean {close[0]}=?" if close else f"It takes {', '.join(known)}."
 
 
 def _entry(each: Declared) -> str:

@@ -205,7 +205,7 @@ def _sides(stretches: _Stretches, changes: pd.DataFrame) -> tuple[Bools, Bools]:
 
 def across(segments: Any, times: Any) -> Any:
     """The cells of every group of segments in every group of periods."""
-    return sparse.csr_array(sparse.kron(segments, times, "csr"))
+    return sparse.csr_array(sparse.kron(sparse.csr_array(segments), times, "csr"))
 
 
 def decided_frame(columns: Columns, decision: Decision) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from nps_pandas._errors import NPSError, counted
 from nps_pandas._moments import divide
@@ -141,9 +141,9 @@ class CaseMix:
             return sparse.csr_array(sparse.hstack(parts, format="csr"))
 
         # This turns the shared columns into the influence on β and the three plain ones.
-        mixing = sparse.block_diag(
-            [np.vstack([-self.means, np.eye(len(self.slopes))]) @ self.inverse, np.eye(3)]
-        ).toarray()
+        mixing = linalg.block_diag(
+            np.vstack([-self.means, np.eye(len(self.slopes))]) @ self.inverse, np.eye(3)
+        )
         own = residual / self.weights[segment]
         zero, one = np.zeros(rows.size), np.ones(rows.size)
         beside = (residual + (adjusted - others)[segment]) / rest[segment]

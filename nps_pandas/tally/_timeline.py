@@ -51,7 +51,7 @@ class Spans(NamedTuple):
         ends = np.r_[0, lengths.cumsum()]
         slot = np.arange(ends[-1]) + np.repeat(self.first - ends[:-1], lengths)
         times = sparse.csr_array((np.ones(len(slot)), slot, ends), shape=(len(lengths), slots))
-        return sparse.csr_array(sparse.kron(groups, times, "csr"))
+        return sparse.csr_array(sparse.kron(sparse.csr_array(groups), times, "csr"))
 
     def pool(self, cells: Tally, slots: int) -> Tally:
         """The tally of each segment's spans in turn, from that of its slots."""

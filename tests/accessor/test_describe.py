@@ -211,3 +211,16 @@ def test_hurried_calls_get_the_mend(frame, call, message):
 def test_alpha_given_as_the_level_warns(frame):
     with pytest.warns(NPSWarning, match=r"confidence_level=0\.95"):
         frame.nps.interval("q1", confidence_level=0.05)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda verbs: verbs.crosstab(), r"^crosstab\(\) needs variables"),
+        (lambda verbs: verbs.nonresponse(60, column="nps"), r"^nonresponse\(\) got column twice"),
+        (lambda verbs: verbs.report(rake={}), r"weights=df.nps.rake"),
+    ],
+)
+def test_a_slip_in_the_arguments_is_named(call, message):
+    with pytest.raises(TypeError, match=message):
+        call(pd.DataFrame({"rating": [9, 3]}).nps)
