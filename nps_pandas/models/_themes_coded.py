@@ -75,10 +75,13 @@ class CodedSample:
         if not sampled.all():
             words = np.array(texts, dtype=object)[comment[written]]
             _warn_unless_random(rows.take(written), sampled, np.array([*map(len, words)]))
-            fold = _folds(words, category, sampled)
+            alike = _alike(comment[written], category, sampled, tags[written])
+            fold = _folds(words, category, sampled, tags[written])
             scores = _cross_fit(tagger, words, tags[written], sampled, fold)
             for theme, (score, tag) in enumerate(zip(scores.T, tags[written].T, strict=True)):
-                chance[written, theme] = _calibrate(score, category, tag, sampled, fold)
+                found = _calibrate(score, category, tag, sampled, fold)
+                # Which of some like rows fell in which fold depends on their order, so they share.
+                chance[written, theme] = (np.bincount(alike, found) / np.bincount(alike))[alike]
         return cls(tags, chance, coded & (comment >= 0), coded | (comment < 0), rate)
 
     def theme(self, position: int) -> Predicted:
@@ -134,10 +137,17 @@ def _warn_unless_random(rows: Rows, sampled: Bools, length: Ints) -> None:
         warn(f"The tagged comments are {longer} than the rest, beyond chance. {_AT_RANDOM}")
 
 
-def _folds(words: Array, category: Ints, sampled: Bools) -> Ints:
+def _alike(comment: Ints, category: Ints, sampled: Bools, tags: Bools) -> Ints:
+    """A number that rows share if the tagger cannot tell them apart."""
+    keys = pd.DataFrame(np.column_stack([comment, category, sampled, np.packbits(tags, axis=1)]))
+    return np.asarray(keys.groupby(list(keys), sort=False).ngroup(), dtype=np.intp)
+
+
+def _folds(words: Array, category: Ints, sampled: Bools, tags: Bools) -> Ints:
     """Folds of even make-up, dealt in an order that is random but depends on no row's position."""
     keys = pd.DataFrame({"words": words, "kind": 3 * sampled + category})
-    keys["copy"] = keys.groupby(["words", "kind"], sort=False).cumcount()
+    by_tags = keys.take(np.lexsort(tags.T))
+    keys["copy"] = by_tags.groupby(["words", "kind"], sort=False).cumcount()
     keys["words"] = [text.encode(errors="replace") for text in words]
     order = np.lexsort((pd.util.hash_pandas_object(keys, index=False), keys["kind"]))
     fold = np.empty(len(order), dtype=np.intp)

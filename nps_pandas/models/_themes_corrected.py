@@ -56,13 +56,18 @@ class _Sums:
     mistakes: Floats  # the variance from tagging, Σ (1 - π)·(w·(t - q)/π)²
     expected: Floats  # its expectation if q is right
     sized: Floats  # the same, with each term times the mistake's size
+    unseen: Floats  # (S, 1): `typical` over all the categories
 
     def independent(self, a: Floats, b: Floats) -> Floats:
         """The variance from who was surveyed, were the answers independent."""
         return total(self.squares * (a + b) ** 2 + self.other_squares * b**2)
 
     def parts(self, a: Floats, b: Floats, design_effect: Floats) -> Parts:
-        """Of Σ w·(a·t* + b): the survey, the mistakes that raise it, and those that lower it."""
+        """Of Σ w·(a·t* + b): the survey, the mistakes that raise it, and those that lower it.
+
+        Two parts without variance stand for the kinds of answer that would move it furthest, which
+        a small segment may lack, as when everyone in it is a promoter.
+        """
         survey = self.independent(a, b)
         third = total(self.typical * (self.squares * (a + b) ** 3 + self.other_squares * b**3))
         variance: list[Floats] = [survey * design_effect]
@@ -74,6 +79,9 @@ class _Sums:
             )
             variance.append(found)
             step.append(sign * divide(sized, expected))
+        answers = self.unseen * np.hstack(np.broadcast_arrays(a + b, b))
+        variance += [0 * survey] * 2
+        step += [answers.min(axis=1), answers.max(axis=1)]
         return Parts(np.array(variance), np.nan_to_num(step, posinf=0, neginf=0))
 
 
@@ -110,7 +118,8 @@ def corrected_effects(
     impact, a = overall - rest, divide(RECODE - rest[:, None], total(everyone - with_)[:, None])
     _, parts, freedom = linearise(a, divide(RECODE - overall[:, None], size) - a)
     down, up = arms(parts, freedom)
-    impacts = impact, np.maximum(impact - down, overall - 1), np.minimum(impact + up, overall + 1)
+    most = 2 * shares[2]  # an impact is the share times a gap of at most 2
+    impacts = impact, np.maximum(impact - down, -most), np.minimum(impact + up, most)
     z = parts.towards(np.where(impact > 0, -1, 1)).z(np.abs(impact))
     p_value = np.where(share > 0, 2 * stdtr(freedom, -z), np.nan)
 
@@ -167,6 +176,7 @@ def _sums(rows: Rows, theme: Predicted) -> _Sums:
         np.array(mistakes),
         np.array([_by_cell(rows, x + tiny) for x in expected]),
         np.array([_by_cell(rows, x + tiny * step) for x in sized]),
+        divide(total(_by_cell(rows, square)), total(_by_cell(rows, weight)))[:, None],
     )
 
 

@@ -66,8 +66,22 @@ def test_untagged_rows_tags_and_the_order_of_rows_do_not_matter(frame, result):
     other.loc[~other["coded"], THEMES] = "?"
     other["coded"] = other["coded"].map({True: "x"})
     pd.testing.assert_frame_equal(other.nps.themes(THEMES, **CODED), result)
-    backwards = frame.iloc[::-1].nps.themes(THEMES, **CODED)
-    np.testing.assert_allclose(backwards["share"], result["share"], atol=0.003)
+    # Copies of a comment that differ in their tags, segments and weights.
+    copies = frame.assign(comment=frame["comment"].str[:4], w=1 + frame.index % 3)
+    forwards, backwards = (
+        rows.nps.themes(THEMES, by="store", weights="w", **CODED) for rows in (copies, copies[::-1])
+    )
+    pd.testing.assert_frame_equal(forwards, backwards.loc[forwards.index], rtol=1e-3)
+
+
+def test_a_segment_of_promoters_alone_may_have_detractors():
+    """Neither its impact nor the theme's score is certain."""
+    ratings, tagged = np.full(40, 10), np.arange(40) % 2 == 0
+    tag, half = tagged * (np.arange(40) < 20) * 1.0, np.full(40, 0.5)
+    found = corrected_effects(rows_of(ratings), Predicted(tag, half, tagged, half), 0.05, None)
+    # With none seen, the score interval of a count allows z² detractors.
+    assert np.ravel(found.impact) == pytest.approx(np.array([0, -2, 2]) * Z**2 / 40)
+    assert np.ravel(found.nps) == pytest.approx([1, (20 - Z**2) / (20 + Z**2), 1], abs=0.03)
 
 
 def test_with_every_comment_tagged_nothing_is_predicted(frame):
