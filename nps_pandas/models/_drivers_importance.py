@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-from scipy.special import comb, stdtr, stdtrit
+from scipy.special import comb, fdtri, stdtr, stdtrit
 
 from nps_pandas._moments import divide
 from nps_pandas._types import Floats
@@ -75,7 +75,9 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     # A share that came out low also looks steadier than it is, except in its upper tail.
     below = errors.std(axis=0)
     above = np.maximum(below, np.sqrt(2 * (errors.clip(0) ** 2).mean(axis=0)))
-    lower, upper = np.sin(np.clip([angle - t * below, angle + t * above], 0, np.pi / 2)) ** 2
+
+    def arcsine(t: Floats) -> Floats:
+        return np.sin(np.clip([angle - t * below, angle + t * above], 0, np.pi / 2)) ** 2
 
     # The shares θ with (part - θ·total)² ≤ t²·var(part - θ·total), or a·θ² - 2b·θ + c ≤ 0.
     part = 2 * parts - replicates.mean(axis=0)
@@ -84,10 +86,16 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     b = part * total - t**2 * (replicates * (totals - totals.mean())).mean(axis=0)
     c = part**2 - t**2 * replicates.var(axis=0)
     reach = np.sqrt((b**2 - a * c).clip(0))
-    # Where the items may explain nothing at all, any shares are possible.
-    bounded = (a > 0) & (total > 0)
-    lower = np.where(bounded, np.minimum(lower, divide(b - reach, a)), 0.0)
-    upper = np.where(bounded, np.maximum(upper, divide(b + reach, a)), 1.0)
+    lower, upper = arcsine(t)
+    hull = np.minimum(lower, divide(b - reach, a)), np.maximum(upper, divide(b + reach, a))
+
+    # Fieller's interval has no ends unless the total is far above its noise. If an F test still
+    # finds that the items explain something, the end towards equal shares stands, at half of alpha.
+    noise = totals.mean() - parts.sum()
+    real = parts.sum() > fdtri(len(parts), freedom, 1 - alpha) * noise
+    (lower, upper), large = arcsine(stdtrit(freedom, 1 - alpha / 4)), share > 1 / len(parts)
+    one_end = np.where(real & large, lower, 0.0), np.where(real & ~large, upper, 1.0)
+    lower, upper = np.where((a > 0) & (total > 0), hull, one_end)
     return np.array([lower.clip(0, share), upper.clip(share, 1)])
 
 

@@ -119,6 +119,13 @@ def test_suspect_codes_reach_the_reader(page):
         FEEDBACK.nps.report(item_missing_codes=[99])
 
 
+def test_items_from_0_to_10_are_not_taken_for_the_rating(book):
+    frame = (2 * FEEDBACK[ITEMS]).assign(q1=FEEDBACK["rating"])
+    _, *rows = book(frame.nps, drivers=ITEMS)["Drivers"].values
+    expected = FEEDBACK.nps.drivers(ITEMS)["impact"] / 2
+    assert {row[0]: row[3] for row in rows} == pytest.approx(expected.to_dict())
+
+
 def test_the_flags(tmp_path):
     pytest.importorskip("jinja2")
     frame = FEEDBACK[["rating", *ITEMS]].fillna(9).replace({"value": {5: "Top"}})

@@ -151,6 +151,18 @@ def test_a_null_items_share_reaches_0_by_fiellers_equation():
     assert lower[1] == pytest.approx(optimize.brentq(slack, 0, 0.4))
 
 
+@pytest.mark.parametrize(("noise", "real"), [(0.9, True), (1.5, False)])
+def test_a_weak_fit_bounds_a_share_on_one_side(noise, real):
+    """The F ratios are 10/(2·noise²), or 6.2 and 2.2, and the test needs 3.3."""
+    random, parts = np.random.default_rng(0), np.array([9.0, 1.0])
+    replicates = (np.sqrt(parts) + noise * random.normal(size=(4000, 2))) ** 2
+    lower, upper = share_bounds(parts, replicates, np.full(2, 30.0), 0.05)
+    spread = np.arcsin(np.sqrt(replicates[:, 0] / replicates.sum(axis=1))).std()
+    least = np.sin(np.arcsin(np.sqrt(0.9)) - stats.t.isf(0.0125, 30) * spread) ** 2
+    assert list(lower) == pytest.approx([least * real, 0])
+    assert (upper[0], upper[1] < 1) == (1, real)
+
+
 def test_only_clear_gaps_narrow_a_rank():
     """Each difference has a standard error of 1. Holm's steps need 2.39, 2.24 and then 1.96."""
     noise = np.linalg.qr(np.c_[np.ones(400), np.random.default_rng(0).normal(size=(400, 4))])[0]
