@@ -6,6 +6,7 @@ from unittest import mock
 import numpy as np
 
 from tests.error_rates.grid import Case, Outcome, covers
+from tests.error_rates.surveys import Population
 
 ITEMS = ["strong", "twin", "skipped", "null"]
 LOADINGS = np.array([0.7, 0.7, 0.4, 0.0])
@@ -85,13 +86,31 @@ def importance_and_rank(sample):
     return Outcome(share & rank)
 
 
+def importance(sample):
+    """Without the null item, whose true share of 0 is nearly always covered."""
+    result, truth = fit(sample)
+    real = result.index.get_level_values("driver") != "null"
+    return Outcome(covers(result[real], truth[real, 1], "importance_lower", "importance_upper"))
+
+
 SETTINGS = {"prepare": add_items, "quick": 4}
 CASES = [
     Case("drivers", impact, "impact", surveys=70, **SETTINGS),
     Case(
         "drivers",
+        importance,
+        "importance in a large segment",
+        surveys=60,
+        quick=0,
+        prepare=add_items,
+        populations={"1,000 answers": Population(sizes=(1_000, 1_000))},
+    ),
+    # Only the ranks are cautious by construction. In these small segments the shares were measured
+    # to be so too, as docs/reference/drivers.md says. The case above holds them to the limit.
+    Case(
+        "drivers",
         importance_and_rank,
-        "importance and rank both",
+        "importance and rank both (cautious)",
         surveys=16,
         guaranteed=True,
         **SETTINGS,

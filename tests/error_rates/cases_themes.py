@@ -5,12 +5,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from tests.error_rates.grid import Case, Outcome, covers
-from tests.error_rates.surveys import DESIGNS, RATINGS
+from tests.error_rates.surveys import DESIGNS, RATINGS, Population
 
 BY = ["survey", "segment"]
 # How often detractors, passives and promoters mention each.
 RATES = {"complaint": (0.5, 0.25, 0.1), "unrelated": (0.2, 0.2, 0.2), "rare": (0.1, 0.03, 0.02)}
 THEMES = list(RATES)
+RISING = {"common": (0.1, 0.2, 0.3), "rare": (0.02, 0.05, 0.08)}  # shares in each wave
 BOUNDS = {x: (f"{x}_lower", f"{x}_upper") for x in ("share", "nps")} | {
     "impact": ("lower", "upper")
 }
@@ -72,30 +73,43 @@ def growth(sample):
     return Outcome(covers(first, 0, "growth_lower", "growth_upper"), first["growth_significant"])
 
 
+def mention_more(rows, noise, random):
+    for theme, shares in RISING.items():
+        rows[theme] = noise() < ndtri(np.take(shares, rows["wave"]))
+    return rows
+
+
+def real_growth(sample):
+    result = sample.frame.nps.themes(
+        list(RISING), column="rating", by=BY, date="date", **sample.options
+    ).xs(sample.frame["date"].min(), level="date")
+    # A small segment may lack the first period or the last, and so has half of the rise.
+    waves = sample.frame.groupby(BY)["wave"].agg(np.ptp).reindex(result.index.droplevel("theme"))
+    steps = [
+        RISING[theme][1] - RISING[theme][0] for theme in result.index.get_level_values("theme")
+    ]
+    return Outcome(covers(result, waves * steps, "growth_lower", "growth_upper"))
+
+
 INFINITE = tuple(name for name in DESIGNS if "population" not in name)
+OVER_TIME = {"quick": 0, "waves": 3, "designs": INFINITE}
+CODED = measure(*BOUNDS, comments="comment", coded="coded")
+# Nothing proves that these cover. They are excused from the limit on mean coverage because they
+# were measured to be wide, as docs/reference/themes.md says. Each has a twin that is held to it.
+CAUTIOUS = {"guaranteed": True, "prepare": mention}
 CASES = [
     Case("themes", measure("impact"), "impact", surveys=150, quick=30, prepare=mention),
     Case("themes", measure("share", "nps"), "share and score", 40, quick=0, prepare=mention),
-    # Its variance is the larger of two estimates.
+    Case("themes", real_growth, "real growth", 60, prepare=mention_more, **OVER_TIME),
+    Case("themes", growth, "no growth (cautious)", 60, **OVER_TIME, **CAUTIOUS),
     Case(
         "themes",
-        growth,
-        "growth",
-        60,
+        CODED,
+        "`coded`, 400 tagged in a segment",
+        surveys=40,
         quick=0,
-        waves=3,
-        designs=INFINITE,
         prepare=mention,
-        guaranteed=True,
+        populations={"1,000 answers": Population(sizes=(1_000, 1_000))},
     ),
-    # A segment has a few dozen tagged comments, so the interval must allow for unseen mistakes.
-    Case(
-        "themes",
-        measure(*BOUNDS, comments="comment", coded="coded"),
-        "with `coded`",
-        surveys=50,
-        quick=10,
-        prepare=mention,
-        guaranteed=True,
-    ),
+    Case("themes", CODED, "`coded`, mostly a few dozen tagged (cautious)", 50, 10, **CAUTIOUS),
 ]

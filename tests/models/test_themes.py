@@ -1,6 +1,7 @@
 """Themes when every comment is tagged: the numbers, the forms of tags, min_n and growth."""
 
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -220,6 +221,19 @@ def test_growth_is_the_least_squares_line_with_a_robust_error(frame):
         assert row["growth_p_adjusted"] == pytest.approx(
             2 * stats.t.sf(abs(slope) / se, 520), rel=0.02
         )
+
+
+def test_one_store_alone_in_the_last_period_is_no_growth():
+    """The line passes through that store, so residuals from the line would show no noise."""
+    store = np.repeat(np.arange(31), 50)
+    mentions = np.tile(np.arange(50), 31) < np.r_[np.tile([5, 10, 15], 10), 15][store]
+    date = np.where(store == 30, "2025-02-01", "2025-01-01")
+    frame = pd.DataFrame({"nps": 9, "price": mentions, "store": store, "date": date})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NPSWarning)
+        found = frame.nps.themes(["price"], column="nps", date="date", clusters="store")
+    assert found["growth"].iloc[0] == pytest.approx(0.1)
+    assert not found["growth_significant"].any()
 
 
 def test_only_the_growing_theme_is_found_growing():
