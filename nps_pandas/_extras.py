@@ -11,5 +11,5 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError as error:
         raise ImportError(
             f"{purpose} needs {module.partition('.')[0]}, which comes with the {extra!r} extra: "
-            f'install nps-pandas[{extra}] (in a clone, pip install ".[{extra}]").'
+            f'pip install "nps-pandas[{extra}]" (in a clone, pip install ".[{extra}]").'
         ) from error

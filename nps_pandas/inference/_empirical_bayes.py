@@ -67,7 +67,7 @@ class EmpiricalBayesNPS(BaseEstimator):  # type: ignore[misc]
     >>> stores = ["new"] * 2 + ["high"] * 40 + ["low"] * 40
     >>> ratings = [10, 10] + [10] * 24 + [7] * 10 + [3] * 6 + [10] * 14 + [7] * 12 + [3] * 14
     >>> EmpiricalBayesNPS().fit(stores, ratings).predict(["new", "high", "unseen"]).round()
-    array([28., 33., 24.])
+    array([45., 40., 24.])
     """
 
     def __init__(

@@ -59,12 +59,13 @@ def composition(survey: Survey, extra: Extra) -> tuple[Columns, pd.Index]:
 
     heads, least = people(codes, len(labels)), rows.min_n or 0
     present = np.flatnonzero(np.bincount(codes, minlength=len(labels)))
-    largest = present[np.argsort(-heads[present], kind="stable")]
+    present = np.array(sorted(present, key=lambda at: _order(rows.columns[0], labels[at])), np.intp)
+    largest = present[np.argsort(-heads[present], kind="stable")]  # ties go by name, not row order
     kept = largest[heads[largest] >= least]
     kept = kept if len(largest) <= MOST_CATEGORIES + 1 else kept[:MOST_CATEGORIES]
     if 0 < len(kept) < len(present) and people(np.isin(codes, kept) * 1, 2)[0] < least:
         kept = kept[:-1]
-    kept = np.array(sorted(kept, key=lambda at: _order(rows.columns[0], labels[at])), dtype=np.intp)
+    kept = present[np.isin(present, kept)]
     place = np.full(len(labels), len(kept))
     place[kept] = np.arange(len(kept))
     pooled = [0] * len(kept) + [len(present) - len(kept)] * (len(kept) < len(present))

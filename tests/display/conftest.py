@@ -116,7 +116,10 @@ class Page(HTMLParser):
         return [[self.words(cell) for cell in row] for row in rows]
 
     def findings(self):
-        return [self.words(item) for item in self.section("findings").iter("li")]
+        """Those at the top; or, where that is a digest, those of the sections that it links to."""
+        keys = [link.get("href")[1:] for link in self.section("findings").iter("a")]
+        lists = (self.section(key).iter("li") for key in keys or ["findings"])
+        return [self.words(item) for items in lists for item in items]
 
     def quality(self):
         return {self.words(a): self.words(b) for a, b in self.section("quality").iter("div")}

@@ -153,7 +153,21 @@ def test_small_is_judged_by_the_effective_size(stores, page):
     # North's 120 answers are worth (119 + 50)² / (119 + 2500) = 10.9.
     stores["w"] = 1.0
     stores.loc[stores.index[stores["store"] == "North"][0], "w"] = 50
-    found = page(stores.groupby("store").nps, column="rating", weights="w")
+    with pytest.warns(NPSWarning, match="most of the weight"):
+        found = page(stores.groupby("store").nps, column="rating", weights="w")
     small = found.quality()["Small segments"]
     assert small == "2 Fewer than 30 effective answers, so read with care: “North” and “West”"
     assert len(found.section("table").findall(".//td[@class='score few']")) == 2
+
+
+def test_a_long_report_leads_with_a_digest_and_loses_no_finding(page):
+    verbs = nps_pandas.datasets.make_survey().nps
+    options = {"date": "date", "by": "company", "crosstab": ["region"], "invited": 20_000}
+    found = page(verbs, **options)
+    digest = [" ".join(item.itertext()) for item in found.section("findings").iter("li")]
+    assert [line.split()[0] for line in digest[:3]] == ["Birch", "Maple", "Elm"]
+    assert len(digest) == 5
+    links = [link.get("href") for link in found.section("findings").iter("a")]
+    assert links == ["#trend", "#differences", "#crosstab", "#response"]
+    listed = ["".join(x.itertext()) for key in links for x in found.section(key[1:]).iter("li")]
+    assert sorted(listed) == sorted(str(verbs.report(**options)).splitlines()[1:-1])

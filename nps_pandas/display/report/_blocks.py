@@ -45,6 +45,7 @@ class Finding(NamedTuple):
     text: str
     name: str = ""
     direction: int = 0  # 1 for higher, -1 for lower, 0 for neither
+    pointer: bool = False  # whether it only sends the reader on to its section
 
     def __str__(self) -> str:
         return f"{self.name} {self.text}".lstrip()
@@ -55,6 +56,7 @@ class Findings(Block):
     """A list of sentences, each with the mark of its direction."""
 
     items: Sequence[Finding]
+    links: Sequence[tuple[str, str] | None] = ()  # for each item, a section's key and heading
 
 
 @dataclass(frozen=True)
@@ -243,7 +245,7 @@ class Section:
     heading: str
     blocks: Sequence[Block] = ()
     _: KW_ONLY
-    findings: Sequence[Finding] = ()  # these lead the report, under this section's heading
+    findings: Sequence[Finding] = ()  # these lead the report, the most important first
     tests: Sequence[str] = ()  # what it tests, to follow "“Real” means significant ..., testing"
     method: Sequence[str] = ()  # sentences for the account of the method
     place: Literal["top", "body", "appendix"] = "body"  # the findings come after the top

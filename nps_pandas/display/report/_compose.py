@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from nps_pandas._errors import counted
 from nps_pandas.display._words import text_of
-from nps_pandas.display.report._blocks import Block, Document, Findings, Heading, Section
+from nps_pandas.display.report._blocks import Document, Section
 from nps_pandas.display.report._context import Context
+from nps_pandas.display.report._findings import lead_with_findings
 from nps_pandas.display.report.sections import (
     _crosstab,
     _drivers,
@@ -36,15 +37,11 @@ BUILDERS: list[Callable[[Context], Iterable[Section]]] = [
 
 
 def compose(context: Context, title: str | None) -> Document:
-    """The headline, then every section's findings, then the sections, then their appendices."""
+    """The headline, then the findings, then the sections, then their appendices."""
     built: list[Section] = []
     for build in BUILDERS:
         built += build(replace(context, earlier=tuple(built)))
-    findings: list[Block] = []
-    for section in built:
-        if section.findings:
-            findings += [Heading(section.heading), Findings(section.findings)]
-    sections = [Section("findings", "Findings", findings), *built]
+    sections = lead_with_findings(built)
     sections.sort(key=lambda section: ("top", "body", "appendix").index(section.place))
     question = context.survey.source.questions.get(context.survey.column)
     return Document(
@@ -57,6 +54,9 @@ def compose(context: Context, title: str | None) -> Document:
 
 def _subtitle(context: Context) -> str:
     scores, parts = context.scores, [counted(context.overall["n"], "answer")]
+    if scores.by_person:
+        people = int(context.overall["respondents"])
+        parts[0] += f" from {people:,} {'person' if people == 1 else 'people'}"
     if scores.keys:
         parts.append(counted(len(scores.table), "segment") + scores.by)
     if context.trend is not None and len(calendar := context.trend.calendar):

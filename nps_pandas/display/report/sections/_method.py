@@ -47,12 +47,12 @@ def _lines(context: Context) -> list[str]:
     tests = [test for section in context.earlier for test in section.tests]
     if not tests:
         return [score, interval]
-    return [
-        f"{score} {interval}",
+    real = (
         f"“Real” means significant at the {(1 - wording.level) * 100:.6g}% level by the "
-        f"{_method(context.tester._label())} method, "
-        f"testing {'; and '.join(tests)}.",
-    ]
+        f"{_method(context.tester._label())} method, testing {tests[0]}."
+    )
+    further = [f"The report also tests {test}." for test in tests[1:]]
+    return [f"{score} {interval}", " ".join([real, *further])]
 
 
 def each_person(context: Context) -> str:

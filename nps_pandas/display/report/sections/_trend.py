@@ -92,7 +92,7 @@ def _first(found: list[Finding], most: int, where: str) -> list[Finding]:
     rest = [finding.direction for finding in found[most - 1 :]]
     ways = {way: rest.count(sign) for way, sign in (("rose", 1), ("fell", -1)) if sign in rest}
     more = joined([f"{counted(count, 'more segment')} {way}" for way, count in ways.items()])
-    return [*found[: most - 1], Finding(f"{more}. {where}")]
+    return [*found[: most - 1], Finding(f"{more}. {where}", pointer=True)]
 
 
 def _method(scores: Scores, trend: Trend) -> str:
