@@ -23,6 +23,13 @@ _YES_NO = {
 }
 
 
+class _SomeStep:
+    """Stands in a suggested option for a step that only the user can know."""
+
+    def __repr__(self) -> str:
+        return "<step>"
+
+
 class Item(NamedTuple):
     """One item's answers."""
 
@@ -97,7 +104,7 @@ def _read(name: Hashable, column: "pd.Series[Any]", codes: Any, labels: Any, coe
     if unreadable:
         problem = f"Item {quote(name)} has values that are not numbers: {listing(unreadable)}."
         if not coerce:
-            example = {str(unreadable[0]): 1}
+            example = {str(unreadable[0]): _SomeStep()}
             raise RatingError(
                 f"{problem} Give each its step on the scale, as in {spell('item_labels', example)}"
                 f", and list those that mean no answer in {spell('item_missing_codes')}. Answers "

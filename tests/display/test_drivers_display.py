@@ -63,6 +63,11 @@ def test_segments_and_unlike_scales_share_a_plot(pyplot):
     np.testing.assert_allclose(drawn(ax, "importance intervals")[:, 0, 0], expected)
 
 
+def test_like_averages_do_not_fill_the_axis(pyplot):
+    frame = FEEDBACK[["rating", "quality"]].assign(copy=FEEDBACK["quality"].to_numpy()[::-1])
+    assert np.ptp(frame.nps.plot_drivers(["quality", "copy"]).get_xlim()) >= 0.8
+
+
 def test_the_plot_honours_min_n(pyplot):
     ax = FEEDBACK.nps.plot_drivers(ITEMS, min_n=700, ax=pyplot.subplots()[1])
     assert [text.get_text() for text in ax.texts] == ITEMS[:3]
@@ -76,7 +81,8 @@ def test_the_section_says_what_matters_and_that_it_is_no_proof(page):
     assert found.source.count("not proof of cause") == 1
     assert [row[0] for row in found.rows("drivers")[-4:]] == list(table.index)
     (sentence,) = [text for text in found.findings() if "one step up" in text]
-    assert sentence.startswith(table.index[0])
+    assert sentence.startswith(f"Of the rated items, “{table.index[0]}”")
+    assert f"{table['importance'].iloc[0]:.0%} of all" in sentence
     assert f"{table['impact'].iloc[0]:.1f} points higher" in sentence
     assert ("matters most" in sentence) == (table["rank_upper"].iloc[0] == 1)
 
@@ -90,7 +96,7 @@ def test_a_negative_driver_with_an_awkward_name(page):
     name = "<b>=Wait</b>"
     frame = FEEDBACK.assign(**{name: 6 - FEEDBACK["quality"]})
     sentence = page(frame.nps, drivers=[name, "website"]).findings()[0]
-    assert sentence.startswith(f"{name} matters most")
+    assert f"“{name}” matters most" in sentence
     assert "points lower" in sentence
 
 

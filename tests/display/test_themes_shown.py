@@ -51,10 +51,10 @@ def test_the_plot_over_time_has_each_themes_shares():
 def test_the_section_says_what_costs_and_adds_most(tagged, page):
     found = page(tagged.nps, themes="tags")
     assert found.findings()[-2:] == [
-        "price is mentioned by 20% of people, who score −100.0. Without them, the overall score "
-        "would be 30.0 points higher.",
-        "=staff <b>$1$ is mentioned by 40% of people, who score +100.0. Without them, the overall "
-        "score would be 53.3 points lower.",
+        "=staff <b>$1$ goes with an overall score 53.3 points higher: 40% of people mention this "
+        "theme, and they score +100.0.",
+        "price goes with an overall score 30.0 points lower: 20% of people mention this theme, and "
+        "they score −100.0.",
     ]
     assert [row[:3] for row in found.rows("themes")[2:]] == [
         ["=staff <b>$1$", "40", "40.0%"],
@@ -86,6 +86,13 @@ def test_a_report_with_a_tagged_sample_and_dates(page):
     )
 
 
+def test_a_report_names_its_own_separator():
+    frame = make_feedback(30).assign(tags=["a;b", "a", "b"] * 10)
+    with pytest.raises(NPSError, match="pass theme_sep=';'"):
+        frame.nps.report(themes="tags")
+    frame.nps.report(themes="tags", theme_sep=";")
+
+
 def test_an_option_without_themes_is_refused(tagged):
     with pytest.raises(NPSError, match="comments= has no use without themes="):
         tagged.nps.report(comments="comment")
@@ -102,7 +109,7 @@ def test_the_command(tagged, tmp_path, flags):
     pytest.importorskip("jinja2")
     tagged.to_csv(tmp_path / "in.csv", index=False)
     assert main([str(tmp_path / "in.csv"), *flags, "--output", str(tmp_path / "out.html")]) == 0
-    assert "would be 30.0 points higher" in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert "score 30.0 points lower" in (tmp_path / "out.html").read_text(encoding="utf-8")
 
 
 def test_the_caution_is_given_once_beside_the_drivers(page):

@@ -351,7 +351,7 @@ def test_yes_is_worth_the_gap_between_yes_and_no(answers):
 
 def test_words_without_an_order_need_labels():
     frame = FEEDBACK.assign(value=pd.Categorical(WORDED), quality=[*FEEDBACK["quality"][:-1], "?"])
-    with pytest.raises(NPSError, match=r"'Fair'.*item_labels="):
+    with pytest.raises(NPSError, match=r"'Fair'.*item_labels=.*: <step>"):
         frame.nps.drivers(["value"])
     with pytest.warns(NPSWarning, match="count as skipped"):
         assert frame.nps.drivers(["quality"], errors="coerce")["n"].item() == 239

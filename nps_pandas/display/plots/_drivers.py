@@ -43,7 +43,7 @@ def plot_drivers(table: pd.DataFrame, wording: Wording, ax: Axes | None) -> Axes
     ax = canvas.ax
     canvas.clear_frame(ax)
     across = ValueAxis.around(
-        x, int(np.clip(canvas.width // 70, 3, 8)), percent=performance.rescaled
+        performance.extent, int(np.clip(canvas.width // 70, 3, 8)), percent=performance.rescaled
     )
     up = ValueAxis.around(np.append(y, 0 if len(y) else []), 6, percent=True)
     ax.set_xticks(*zip(*across.ticks(), strict=True))

@@ -1,6 +1,7 @@
 """The report's section on the drivers: what each rated item is worth, and which matter most."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any, TypedDict
 
 import pandas as pd
@@ -32,6 +33,7 @@ _CAUSE = (
     "These are associations, not proof of cause. People who are happy overall tend to rate "
     "everything higher, so improving an item may move the score by less than is shown here."
 )
+_CODES = " Some items’ codes need checking, which may change this."
 _CHANCE = " Among this many items, a line can miss 0 by chance, so the marks ask for more evidence."
 
 
@@ -112,14 +114,13 @@ def build(context: Context) -> Iterator[Section]:
             f"{context.request.min_n} people. Importance is shared among the others."
         )
         blocks.append(Text(text, "note"))
+    first, *others = _findings(shown, wording)
     shares = "Shapley share" if len(shown) <= MOST_EXACT else "relative weight (Johnson’s)"
     yield Section(
         "drivers",
         heading,
         blocks,
-        findings=[Finding("Some items’ codes need checking, which may change these findings.")]
-        * bool(codes)
-        + _findings(shown, wording),
+        findings=[first._replace(text=first.text + _CODES * bool(codes)), *others],
         tests=["each rated item’s impact, with Holm’s correction for the number of items"],
         method=[
             "An item’s impact is its slope in a regression of the score on all the rated items, "
@@ -149,10 +150,15 @@ def _findings(table: pd.DataFrame, wording: Wording) -> list[Finding]:
         f"{'higher' if first['impact'] > 0 else 'lower'} "
         f"({wording.short} {wording.span(first['lower'], first['upper'])})."
     )
-    text = f"{lead or 'has a real impact'}: {worth}"
+    text = f"The item {named(first['name'])} has a real impact: {worth}"
+    if lead:
+        text = (
+            f"Of the rated items, {named(first['name'])} {lead}, with "
+            f"{percent(first['importance'])} of all that they explain. On that item, {worth}"
+        )
     if lead.startswith("seems") and len(rivals):
         text += f" {_some(rivals)} may matter as much or more."
-    found = [Finding(text, first["name"], first["direction"])]
+    found = [Finding(text, direction=first["direction"])]
     for direction, word in ((1, "higher"), (-1, "lower")):
         if len(others := real.iloc[1:].query(f"direction == {direction}")):
             also = "also " if direction == first["direction"] else ""
@@ -181,7 +187,7 @@ def _charts(
             "Impact", impact.format, *(ranked[x] for x in ("impact", "lower", "upper"))
         ),
         interval=wording.short,
-        reference=Reference("No impact", 0.0),
+        reference=Reference("Zero", 0.0),
         marks=ranked["direction"],
         key={mark: text for mark, text in _VERDICTS.items() if mark in set(ranked["direction"])},
         note="Impact is the difference in score between people who are one step apart on an item, "
@@ -194,12 +200,12 @@ def _charts(
         return
     performance = Performance.of(table)
     importance = (table[f"importance{end}"] for end in ("", "_lower", "_upper"))
+    form = SHARE if performance.rescaled else number(2)
+    wide = replace(form, axis=lambda _, steps: form.axis(performance.extent, steps))
     yield Heading("Where to look first")
     yield Scatter(
         names=Column("Item", table["name"]),
-        x=Measure(
-            performance.name, SHARE if performance.rescaled else number(2), *performance.bounds.T
-        ),
+        x=Measure(performance.name, wide, *performance.bounds.T),
         y=Measure("Importance", SHARE, *importance),
         note=f"Together, the items explain {percent(r_squared)} of the variation in people’s "
         "scores, and importance is each item’s share of that. Items towards the top left matter "

@@ -1,13 +1,14 @@
 """The themes: what each adds to or takes from the score, and which are growing."""
 
 from collections.abc import Iterator, Mapping
+from contextvars import copy_context
 from dataclasses import replace
 from typing import Annotated, Any, TypedDict
 
 import numpy as np
 import pandas as pd
 
-from nps_pandas._errors import NPSError, counted, spell
+from nps_pandas._errors import NPSError, counted, spell, spelling
 from nps_pandas._option import Option
 from nps_pandas.display._themes import IMPACT, MEANING, SHARE, VERDICTS, Themes, growth_of
 from nps_pandas.display._words import fixed, percent
@@ -50,14 +51,12 @@ class ThemeOptions(TypedDict, total=False):
     theme_sep: Annotated[
         str | None,
         Option(
-            r"The text between the tags in a cell, such as ; or \n. This is `sep` by the name "
-            "that it has as a flag.",
+            r"The text between the tags in a cell, such as ; or \n.",
             flag="text",
             metavar="TEXT",
             accepts="str",
         ),
     ]
-    sep: Annotated[str | None, Option("The text between the tags in a cell.", accepts="str")]
     comments: Annotated[
         Any,
         Option(
@@ -86,7 +85,11 @@ def build(context: Context) -> Iterator[Section]:
     def shown(result: pd.DataFrame) -> Themes:
         return Themes.of(result, result.index, context.scores.wording, min_n)
 
-    with WarningOnce("The trend leaves out"):
+    def as_in_a_report(name: str, value: object) -> str:
+        return outside.run(spell, "theme_sep" if name == "sep" else name, value)
+
+    outside = copy_context()
+    with WarningOnce("The trend leaves out"), spelling(as_in_a_report):
         result = context.run_overall("themes", source, **given)
         themes = shown(result).without_rare_tags(result, max(min_n or 0, _LEAST_TYPED))
         over_time = None
@@ -123,29 +126,27 @@ def _arguments(options: Mapping[str, Any]) -> dict[str, Any] | None:
     if given and "themes" not in given:
         raise NPSError(f"{spell(next(iter(given)))} has no use without {spell('themes')}.")
     if "theme_sep" in given:
-        if "sep" in given:
-            raise NPSError(f"Give {spell('sep')} or {spell('theme_sep')}, not both.")
         given["sep"] = given.pop("theme_sep")
     return given or None
 
 
 def _findings(themes: Themes, table: pd.DataFrame) -> list[Finding]:
-    """The theme that takes most from the score, and the one that adds most."""
+    """The theme with the largest real impact, and then the largest in the other direction."""
     wording, found = themes.wording, []
-    for sign, word in ((-1, "higher"), (1, "lower")):
-        side = table[table["direction"] == sign]
-        if len(side):
-            row = side.iloc[-1 if sign < 0 else 0]
-            text = (
-                f"is mentioned by {'about ' * bool(themes.coded)}{percent(row['share'])} of "
-                f"people, who score {wording.score(row['nps'])}. Without them, the overall score "
-                f"would be {wording.gap(row['impact'])} {word}."
-            )
-            if len(side) > 1:
-                many = f"{len(side) - 1:,} other themes also go"
-                others = "One other theme also goes" if len(side) == 2 else many
-                text += f" {others} with a {'lower' if sign < 0 else 'higher'} score."
-            found.append(Finding(text, row["name"], sign))
+    real = table[table["direction"] != 0].sort_values("impact", key=lambda x: -x.abs())
+    for _, side in real.groupby("direction", sort=False):
+        row = side.iloc[0]
+        word = "higher" if row["direction"] > 0 else "lower"
+        text = (
+            f"goes with an overall score {wording.gap(row['impact'])} {word}: "
+            f"{'about ' * bool(themes.coded)}{percent(row['share'])} of people mention this theme, "
+            f"and they score {wording.score(row['nps'])}."
+        )
+        if len(side) > 1:
+            many = f"{len(side) - 1:,} other themes also go"
+            others = "One other theme also goes" if len(side) == 2 else many
+            text += f" {others} with a {word} score."
+        found.append(Finding(text, row["name"], int(row["direction"])))
     if table["p_adjusted"].isna().all():
         return [Finding("No theme has enough people both with and without it to be tested.")]
     return found or [Finding("No theme is linked to the score by more than chance could explain.")]
@@ -165,6 +166,8 @@ def _growing(themes: Themes) -> list[Finding]:
             f"{fixed(abs(100 * row['growth']), 1)} percentage points from "
             f"{calendar.phrase(known.min())} to {calendar.phrase(known.max())}."
         )
+        if len(real) > 1:
+            text += f" The share really changed for {counted(len(real) - 1, 'other theme')} too."
         found.append(Finding(text, row["name"]))
     return found
 
@@ -186,7 +189,7 @@ def _chart(themes: Themes) -> list[Block]:
         absences=[themes.absence(row) for _, row in table.iterrows()],
         measure=Measure("Impact", form, *(table[name] for name in IMPACT)),
         interval=wording.short,
-        reference=Reference("No impact", 0.0),
+        reference=Reference("Zero", 0.0),
         marks=table["direction"],
         key=VERDICTS,
         note=" ".join([f"Each line is a {wording.full}.", *notes]),
