@@ -66,7 +66,9 @@ def test_a_builder_adds_findings_text_and_method_to_both_formats(stores, page, b
     ]
     assert found.findings()[-1] == "=Food matters most."
     assert found.text("new") == "New things <i>Body</i>."
-    assert found.text("method").endswith("segments. The report also tests each item. Items are associations.")
+    assert found.text("method").endswith(
+        "segments. The report also tests each item. Items are associations."
+    )
     lines = [row[0] for row in book(stores.groupby("store").nps)["Summary"].values]
     assert lines.index("=Food matters most.") < lines.index("<i>Body</i>.") < lines.index("Method")
     assert lines[-1] == "Items are associations."
