@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from nps_pandas._checks import is_number
 from nps_pandas._errors import ColumnError, NPSError, NPSWarning, listing, quote, spell
 from nps_pandas._types import Ints
 from nps_pandas.accessor._base import Source
@@ -133,6 +134,9 @@ def banner_index(banner: Banner, groups: pd.Index | None, order: Ints) -> pd.Mul
     names = _beside(TOTAL, [each.name for each in banner.by], "variable")
     starts = np.cumsum([1, *(len(each.labels) for each in banner.by)])
     segments = [ALL, *(text for each in banner.by for text in each.labels)]
+    # One level of an index cannot hold both 1 and True, and a number must not print as True.
+    numbers = {x: x for x in segments if is_number(x)}
+    segments = [numbers.get(x, x) if isinstance(x, bool | np.bool_) else x for x in segments]
     segment = np.where(variable < 0, 0, starts[variable] + label)
     return _index(
         groups, group, {"variable": (names, variable + 1), "segment": (segments, segment)}

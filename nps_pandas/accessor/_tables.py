@@ -90,7 +90,8 @@ class TableVerbs(Accessor):
         With ``min_n``, a row of fewer people is hidden as small. Further rows are hidden as
         complements, so that no hidden row follows from adding and subtracting the others, and no
         two shown rows differ by fewer than ``min_n`` people [1]_. Choices have no letters, since
-        the same people are in several.
+        the same people are in several. Beside a variable with the labels 0 and 1, ``False`` and
+        ``True`` print as those numbers, since pandas takes them for the same labels.
 
         References
         ----------

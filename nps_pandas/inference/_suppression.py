@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from nps_pandas._errors import spell, warn
 from nps_pandas._moments import CATEGORIES
 from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.inference import _suppression_groups as groups
@@ -26,6 +27,7 @@ from nps_pandas.inference._suppression_tree import complements_in_tree
 from nps_pandas.tally._tally import Tally
 
 _MOST_SINGLE_CELLS = 500  # small cells that are each made a secret
+_MOST_ROWS_SEARCHED = 600
 
 
 class Totals(NamedTuple):
@@ -55,6 +57,7 @@ class Decision(NamedTuple):
 
     hidden: Bools
     small: Bools  # those hidden for their own sake. The others are hidden to protect them.
+    gapless: Bools  # those that may show all but their gap to the rest
 
     @property
     def reasons(self) -> Array:
@@ -72,10 +75,9 @@ def suppress(cells: Tally, shown: Mapping[Any, Totals]) -> dict[Any, Decision]:
         return decided
     tables = [table.through(_picking(used, len(cells))) for table in shown.values()]
     small = np.concatenate([decision.small for decision in decided.values()])
-    hidden = _split(_decide(cells, used, tables, small), tables)
-    return {
-        name: decided[name]._replace(hidden=rows) for name, rows in zip(shown, hidden, strict=True)
-    }
+    hidden, gapless = _decide(cells, used, tables, small)
+    parts = (_split(values, tables) for values in (hidden, small, gapless))
+    return dict(zip(shown, map(Decision, *parts), strict=True))
 
 
 def only_small(cells: Tally, tables: Mapping[Any, Totals]) -> dict[Any, Decision]:
@@ -83,15 +85,15 @@ def only_small(cells: Tally, tables: Mapping[Any, Totals]) -> dict[Any, Decision
     used = np.flatnonzero(cells.n) if cells.min_n else np.arange(0)
     people, picked = People.of(cells, used), _picking(used, len(cells))
     small = {name: people.too_few(table.through(picked).members) for name, table in tables.items()}
-    return {name: Decision(rows, rows) for name, rows in small.items()}
+    return {name: Decision(rows, rows, rows) for name, rows in small.items()}
 
 
 def _picking(used: Ints, size: int) -> Any:
     return sparse.csr_array((np.ones(len(used)), (used, np.arange(len(used)))), (size, len(used)))
 
 
-def _decide(cells: Tally, used: Ints, tables: list[Totals], small: Bools) -> Bools:
-    """Which of all the tables' rows are hidden. The `used` cells are those with any weight."""
+def _decide(cells: Tally, used: Ints, tables: list[Totals], small: Bools) -> tuple[Bools, Bools]:
+    """Which of all the rows are hidden, and which lose their gap. The `used` cells have weight."""
     people, rows = People.of(cells, used), groups.stacked([table.members for table in tables])
     places = _split(np.arange(rows.shape[0]), tables)
     repeats = Repeats.of(cells, used, rows)
@@ -100,7 +102,9 @@ def _decide(cells: Tally, used: Ints, tables: list[Totals], small: Bools) -> Boo
     queue: Ints = np.arange(0)
     if len(tables) > 1 or tables[0].parents is None:  # a tree by itself needs no more
         secrets, queue = _secrets(people, tables, groups.distinct(rows[np.flatnonzero(open_)]))
-    forced = np.zeros_like(small)
+    forced, chains = np.zeros_like(small), None
+    if repeats is not None and open_.sum() <= _MOST_ROWS_SEARCHED:
+        chains = repeats.chains(*_order(people, tables, places, open_))
     while True:
         hidden = small | forced
         for table, at in zip(tables, places, strict=True):
@@ -110,12 +114,40 @@ def _decide(cells: Tally, used: Ints, tables: list[Totals], small: Bools) -> Boo
             kept = groups.distinct(groups.stacked([rows[np.flatnonzero(hidden)], secrets]))
             hidden[left] = ~safe_rows(rows[left], kept)
         if repeats is None:
-            return hidden
+            return hidden, hidden
         shown, sizes = open_ & ~hidden, rows @ people.answers
         for table, at in zip(tables, places, strict=True):
             forced[repeats.to_hide(_parts_shown(table, at, rows, shown), sizes)] = True
+        if chains is not None and not (forced & shown).any():
+            forced[chains.to_hide(shown)] = True
         if not (forced & shown).any():
-            return hidden
+            break
+    gapless = hidden.copy()
+    if chains is not None:
+        gapless[chains.gapless(shown)] = True
+    if (chains is None or chains.search.work <= 0) and all(x.steps is None for x in tables):
+        warn(
+            "Some people answered in several rows, and the table is too large to check every way "
+            f"of combining its rows against {spell('min_n')}. Only the usual ways were checked. "
+            "To be sure, keep one answer for each person before the call."
+        )
+    return hidden, gapless
+
+
+def _order(
+    people: People, tables: list[Totals], places: list[Ints], open_: Bools
+) -> tuple[Ints, Ints]:
+    """The open rows from the most worth showing; and the row within which each has a gap, or -1."""
+    order, whole = [], np.full(len(open_), -1)
+    for table, at in zip(tables, places, strict=True):
+        order.append(at[np.lexsort((-(table.members @ people.answers), _depths(table)))])
+        if table.parents is not None:
+            whole[at] = np.where(table.parents < 0, -1, at[table.parents])
+        elif tables[0].whole and table.steps is None and not table.whole:
+            inside = groups.containment(tables[0].members, table.members).tocoo()
+            whole[at[inside.col]] = inside.row
+    every = np.concatenate(order)
+    return every[open_[every]], whole
 
 
 def _split(values: Array, tables: Iterable[Totals]) -> list[Array]:
@@ -188,7 +220,8 @@ def may_quote(counts: Array, min_n: int | None) -> Bools:
 def masked(tally: Tally, hidden: Decision | Bools) -> Tally:
     """The tally of a table's rows, such that no score or test is made of a hidden one."""
     parts = {field.name: getattr(tally, field.name) for field in fields(Tally)}
-    return _Masked(**parts, mask=hidden.hidden if isinstance(hidden, Decision) else hidden)
+    decision = hidden if isinstance(hidden, Decision) else Decision(hidden, hidden, hidden)
+    return _Masked(**parts, decision=decision)
 
 
 def without_telling_counts(columns: Columns, tally: Tally) -> Columns:
@@ -211,13 +244,14 @@ def masked_for_gaps(tally: Tally, family: Ints | None = None) -> Tally:
     scored = tally.headcount > 0
     hidden, size = (np.bincount(family, x)[family] for x in (scored & tally.suppressed, scored))
     twin = (hidden == 1) & (size == 2)  # its rest is the hidden row
-    return masked(tally, tally.suppressed | twin | telling_gaps(tally, family))
+    gapless = tally.decision.gapless if isinstance(tally, _Masked) else False
+    return masked(tally, tally.suppressed | twin | gapless | telling_gaps(tally, family))
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Masked(Tally):
-    mask: Bools
+    decision: Decision
 
     @property
     def suppressed(self) -> Bools:
-        return super().suppressed | self.mask
+        return super().suppressed | self.decision.hidden

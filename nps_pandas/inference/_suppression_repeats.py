@@ -5,16 +5,43 @@ department. The teams then add up to more than the department, by exactly that p
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from nps_pandas._types import Bools, Floats, Ints
+from nps_pandas.inference._suppression_groups import stacked
+from nps_pandas.inference._suppression_search import Search
+from nps_pandas.tally._rows import Rows
 from nps_pandas.tally._tally import Tally
 
 _ROUNDING = 1e-9
+
+
+class Chains(NamedTuple):
+    """Every combination of rows. A gap tells the score of the rest, so the rests are rows too."""
+
+    search: Search  # of the rows, and then the rests
+    order: Ints  # the rows, from the one most worth showing
+    gaps: Ints  # those that have a rest
+    wholes: Ints  # and the row that each makes up with its rest
+
+    def to_hide(self, shown: Bools) -> Ints:
+        return self.search.unsafe(self.order[shown[self.order]])
+
+    def gapless(self, shown: Bools) -> Ints:
+        """The rows that must do without a gap, given that the `shown` rows are safe."""
+        at = np.flatnonzero(shown[self.gaps] & shown[self.wholes])
+        rests, rows = len(shown) + at, self.order[shown[self.order]]
+        each = sparse.csr_array(sparse.identity(len(shown) + len(self.gaps)))
+        # A rest adds only the people who are both in it and in its row. Few need no search.
+        in_both = self.search.headcount(each[self.gaps[at]] + each[rests] - each[self.wholes[at]])
+        many = in_both >= self.search.min_n
+        plain = (in_both > 0) & ~many
+        found = self.search.unsafe(np.r_[rows, rests[many]], after=len(rows))
+        return np.asarray(self.gaps[np.r_[rests[plain], found] - len(shown)])
 
 
 @dataclass(frozen=True)
@@ -25,6 +52,8 @@ class Repeats:
     figures: Any  # sparse (rows, people): what each of them adds to each row
     others: Floats  # each cell's other people
     min_n: int
+    answers: Rows  # theirs
+    cells: Any  # sparse (cells, the segments of `answers`)
 
     @classmethod
     def of(cls, tally: Tally, used: Ints, members: Any) -> "Repeats | None":
@@ -48,7 +77,28 @@ class Repeats:
             return sparse.csr_array((found.weight * found.frequency, where), shape)
 
         others = tally.headcount[used] - (figures(own) > 0).sum(axis=1)
-        return cls(members, figures(members @ own), others, tally.min_n or 0)
+        return cls(members, figures(members @ own), others, tally.min_n or 0, rows, own)
+
+    def chains(self, order: Ints, whole: Ints) -> "Chains":
+        """`order` has the rows that may be shown. Each has a gap within row `whole`, unless -1."""
+        rows, gaps = self.members, order[whole[order] >= 0]
+        search = self._search(stacked([rows, rows[whole[gaps]] - rows[gaps]]))
+        return Chains(search, order, gaps, whole[gaps])
+
+    def _search(self, members: Any) -> Search:
+        """For these rows, with a column for each of those answers and each cell's other people."""
+        rows, cells = self.answers, np.flatnonzero(self.others)
+        pairs = sparse.coo_array((members @ self.cells)[:, rows.segment])
+        found = rows.take(pairs.col).regroup(pairs.row, members.shape[0]).once_each()
+        shares = found.frequency * found.weight / rows.weight[pairs.col]
+        theirs = sparse.csr_array((shares, (pairs.row, pairs.col)), pairs.shape)
+        person, people = pd.factorize(np.asarray(rows.person))
+        return Search(
+            sparse.hstack([theirs, members[:, cells]], format="csr"),
+            np.r_[person, len(people) + np.arange(len(cells))],
+            np.r_[np.ones(len(people)), self.others[cells]],
+            self.min_n,
+        )
 
     def to_hide(self, pairs: tuple[Ints, Ints], sizes: Ints) -> Ints:
         """Parts to hide, where a whole less all its parts, all but one or just one is too few.

@@ -103,6 +103,7 @@ def crosstab_columns(
     unshown = np.ones(len(choices), dtype=bool)
     visible = masked(tally, np.r_[decision.hidden, unshown])
     tally, untested = masked(tally, np.r_[decision.hidden, ~unshown]), np.r_[variable < 0, unshown]
+    untested[:count] |= decision.gapless
     columns = methods.columns(visible)
     columns |= _gaps(methods, tally, np.r_[family, family[choices]], untested)
     columns = {name: values[:count] for name, values in columns.items()}

@@ -147,6 +147,15 @@ def test_one_small_cell_of_segments_by_periods_costs_three_more(book):
     assert sum(row[headings.index("Score")] is None for row in rows) == 4
 
 
+@pytest.mark.parametrize(("once", "february"), [(1, None), (5, 100)])
+def test_twice_the_average_less_both_months_is_those_who_answered_once(book, once, february):
+    dates = pd.to_datetime(["2025-01-15"] * (8 + once) + ["2025-02-15"] * 8)
+    frame = pd.DataFrame({"who": [*range(8 + once), *range(8)], "nps": 9, "date": dates})
+    sheet = book(frame.nps, "date", column="nps", respondent="who", min_n=5)["Trend"]
+    headings, _, last = sheet.values
+    assert last[headings.index("Score")] == february
+
+
 def test_min_n_counts_people_and_not_their_answers(stores, page):
     # East's 120 answers come from 3 people, who answer in every month.
     stores["person"] = np.where(stores["store"] == "East", -1 - stores.index % 3, stores.index)

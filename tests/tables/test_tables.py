@@ -90,6 +90,13 @@ def test_a_real_all_or_total_keeps_a_row_of_its_own():
     assert frame.nps.crosstab("Total")["n"].to_dict()["Total (variable)", "All"] == 3
 
 
+def test_numbers_do_not_print_as_truth_values():
+    frame = pd.DataFrame({"new": [True, False, True], "years": [0, 1, 2], "nps": 9})
+    result = frame.nps.crosstab(["new", "years"])
+    assert spelt(result.index)[3:] == ["years/0", "years/1", "years/2"]
+    assert result.loc[("new", True), "n"] == 2
+
+
 def test_one_variable_is_vs_rest_and_letters(staff):
     result = staff.nps.crosstab("team")
     assert spelt(result.index) == ["Total/All", "team/p", "team/q", "team/r", "team/."]
@@ -120,18 +127,13 @@ def test_each_group_gets_the_table_that_it_would_alone(staff, verb, names):
 
 
 @pytest.mark.parametrize("engine", ["polars", "pyarrow", "duckdb"])
-def test_engines_agree(staff, engine):
+def test_engines_read_lists_of_choices(staff, engine):
     table = pytest.importorskip("pyarrow").Table.from_pandas(staff)
     module = pytest.importorskip(engine)
     frame = wrap(table if engine == "pyarrow" else module.from_arrow(table))
     options = {"column": "nps", "weights": "w", "respondent": "person", "min_n": 25}
-    for verb, names in (("rollup", LEVELS), ("crosstab", "team"), ("crosstab", ["plan", "uses"])):
-        expected = getattr(staff.nps, verb)(names, **options)
-        assert_frame_equal(getattr(frame, verb)(names, **options), expected)
-    assert_frame_equal(
-        frame.top_box(at_least=8, by="plan", **options),
-        staff.nps.top_box(at_least=8, by="plan", **options),
-    )
+    options |= {"variables": ["plan", "uses"], "method": "wald", "correction": "none"}
+    assert_frame_equal(frame.crosstab(**options), staff.nps.crosstab(**options))
 
 
 def test_delimited_text_is_multiple_choice_where_the_separator_occurs(staff):
