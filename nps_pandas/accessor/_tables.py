@@ -26,7 +26,7 @@ from nps_pandas.inference._describe import Columns
 from nps_pandas.inference._p_value import check_correction
 from nps_pandas.inference._suppression import suppress
 from nps_pandas.inference._tables import (
-    GAP_BOUNDS,
+    FOR_REPORTS,
     Methods,
     banner_totals,
     crosstab_columns,
@@ -278,4 +278,4 @@ def _notes(methods: Methods) -> dict[str, str]:
 
 
 def _public(columns: Columns) -> Columns:
-    return {name: values for name, values in columns.items() if name not in GAP_BOUNDS}
+    return {name: values for name, values in columns.items() if name not in FOR_REPORTS}

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from nps_pandas._errors import spell, warn
+from nps_pandas._errors import counted, spell, warn
 from nps_pandas._moments import CATEGORIES
 from nps_pandas._types import Array, Bools, Floats, Ints
 from nps_pandas.inference import _suppression_groups as groups
@@ -238,14 +238,23 @@ def without_telling_counts(columns: Columns, tally: Tally) -> Columns:
     return columns | {name: pd.Series(columns[name]).mask(weightless).array for name in CATEGORIES}
 
 
-def masked_for_gaps(tally: Tally, family: Ints | None = None) -> Tally:
+def masked_for_gaps(
+    tally: Tally, family: Ints | None = None, untested: Bools | bool = False
+) -> Tally:
     """A `masked` tally, without the rows whose gap to the rest of their family tells too much."""
     family = np.zeros(len(tally), dtype=np.intp) if family is None else family
     scored = tally.headcount > 0
     hidden, size = (np.bincount(family, x)[family] for x in (scored & tally.suppressed, scored))
     twin = (hidden == 1) & (size == 2)  # its rest is the hidden row
     gapless = tally.decision.gapless if isinstance(tally, _Masked) else False
-    return masked(tally, tally.suppressed | twin | gapless | telling_gaps(tally, family))
+    telling, anyway = gapless | telling_gaps(tally, family), tally.suppressed | twin | untested
+    if count := int((telling & ~anyway).sum()):
+        warn(
+            f"{spell('min_n')} hides the gap to the rest of {counted(count, 'row')} with a score, "
+            "which would give away a few people who answered in several rows. Such a row is not "
+            "tested, so it may still differ. To get every gap, keep one answer for each person."
+        )
+    return masked(tally, telling | anyway)
 
 
 @dataclass(frozen=True, kw_only=True)

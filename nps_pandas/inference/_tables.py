@@ -29,6 +29,7 @@ from nps_pandas.tally._breakdowns import Banner, Tree
 from nps_pandas.tally._tally import Tally
 
 GAP_BOUNDS = ("difference_lower", "difference_upper")
+FOR_REPORTS = (*GAP_BOUNDS, "gap_hidden")
 
 
 class Methods(NamedTuple):
@@ -71,7 +72,7 @@ def tree_totals(tree: Tree) -> dict[Any, Totals]:
 def rollup_columns(
     methods: Methods, cells: Tally, tree: Tree, decided: Mapping[Any, Decision]
 ) -> Columns:
-    """The result of ``rollup``, and `GAP_BOUNDS`."""
+    """The result of ``rollup``, and `FOR_REPORTS`."""
     decision, nodes, is_root = decided["tree"], np.arange(len(tree.parents)), tree.parents < 0
     tally = masked(cells.pool(tree.members), decision)
     family = np.where(is_root, len(nodes) + nodes, tree.parents)
@@ -88,7 +89,7 @@ def rollup_columns(
 def crosstab_columns(
     methods: Methods, cells: Tally, banner: Banner, decided: Mapping[Any, Decision]
 ) -> Columns:
-    """The result of ``crosstab``, and `GAP_BOUNDS`, in the order of `Banner.rows`."""
+    """The result of ``crosstab``, and `FOR_REPORTS`, in the order of `Banner.rows`."""
     decisions = [decided["total"], *(decided["variable", at] for at in range(len(banner.parts)))]
     decision = Decision(*map(np.concatenate, zip(*decisions, strict=True)))
     group, variable, _ = banner.rows()
@@ -102,8 +103,8 @@ def crosstab_columns(
     tally = cells.pool(sparse.csr_array(sparse.vstack([members, others], "csr")))
     unshown = np.ones(len(choices), dtype=bool)
     visible = masked(tally, np.r_[decision.hidden, unshown])
-    tally, untested = masked(tally, np.r_[decision.hidden, ~unshown]), np.r_[variable < 0, unshown]
-    untested[:count] |= decision.gapless
+    tally = masked(tally, Decision(*(np.r_[rows, ~unshown] for rows in decision)))
+    untested = np.r_[variable < 0, unshown]
     columns = methods.columns(visible)
     columns |= _gaps(methods, tally, np.r_[family, family[choices]], untested)
     columns = {name: values[:count] for name, values in columns.items()}
@@ -119,13 +120,12 @@ def crosstab_columns(
 def _gaps(methods: Methods, tally: Tally, family: Ints, untested: Bools) -> Columns:
     """Each row against the rest of its family, with one correction over the whole table."""
     family = np.unique(family, return_inverse=True)[1]
-    tested = masked_for_gaps(tally, family)
-    found = against_rest(
-        methods.tester, masked(tested, tested.suppressed | untested), methods.correction, family
-    )
+    tested = masked_for_gaps(tally, family, untested)
+    found = against_rest(methods.tester, tested, methods.correction, family)
     names = {"lower": GAP_BOUNDS[0], "upper": GAP_BOUNDS[1]}
     kept = ("difference", "lower", "upper", "p_adjusted", "significant")
-    return {names.get(name, name): found[name] for name in kept}
+    withheld = tested.suppressed & tally.shown & ~untested
+    return {names.get(name, name): found[name] for name in kept} | {"gap_hidden": withheld}
 
 
 def _few_enough(

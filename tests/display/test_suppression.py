@@ -156,6 +156,16 @@ def test_twice_the_average_less_both_months_is_those_who_answered_once(book, onc
     assert last[headings.index("Score")] == february
 
 
+def test_a_gap_that_is_hidden_says_so(page):
+    # One person is in both a and b, and five are in both c and d.
+    who = [*range(10), *range(9, 29), *range(24, 34)]
+    frame = pd.DataFrame({"team": np.repeat(list("abcd"), 10), "who": who, "nps": 9})
+    with pytest.warns(UserWarning, match="hides the gap to the rest of 2 rows"):
+        found = page(frame.nps, column="nps", respondent="who", min_n=5, crosstab="team")
+    assert [row[0] for row in found.rows("crosstab") if row[-1] == "Gap hidden"] == ["a", "b"]
+    assert "leaves 2 rows untested" in found.source
+
+
 def test_min_n_counts_people_and_not_their_answers(stores, page):
     # East's 120 answers come from 3 people, who answer in every month.
     stores["person"] = np.where(stores["store"] == "East", -1 - stores.index % 3, stores.index)

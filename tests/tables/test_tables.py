@@ -126,6 +126,7 @@ def test_each_group_gets_the_table_that_it_would_alone(staff, verb, names):
         assert_frame_equal(own.reset_index(drop=True), alone.reset_index(drop=True))
 
 
+@pytest.mark.filterwarnings("ignore:min_n= hides the gap")
 @pytest.mark.parametrize("engine", ["polars", "pyarrow", "duckdb"])
 def test_engines_read_lists_of_choices(staff, engine):
     table = pytest.importorskip("pyarrow").Table.from_pandas(staff)

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from pandas.testing import assert_frame_equal
 
 from nps_pandas import wrap
 
 
+@pytest.mark.filterwarnings("ignore:min_n= hides the gap")
 def test_tables_and_what_they_hide_are_as_on_pandas(load):
     random, size = np.random.default_rng(5), 150
     staff = pd.DataFrame(

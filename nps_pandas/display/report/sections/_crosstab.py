@@ -17,6 +17,7 @@ from nps_pandas.display.report.sections._gaps import (
     gap_columns,
     gap_findings,
     hidden_note,
+    with_kind,
 )
 from nps_pandas.display.report.sections._shared import (
     MOST_ROWS,
@@ -79,7 +80,9 @@ def build(context: Context) -> Iterator[Section]:
 
     def describe(at: int) -> tuple[str, str]:
         row = table.loc[at]
-        return f"{row['name']} ({shorten(str(row['variable']), 40)})", "everyone else"
+        if (name := with_kind(row["name"], row["variable"])) == row["name"]:
+            name += f" ({shorten(str(row['variable']), 40)})"
+        return name, "everyone else"
 
     # Of two segments, each one's gap is the other's, so one sentence does for both.
     of_two = ~table["multiple"] & (table.groupby("variable")["n"].transform("size") == 2)
@@ -88,7 +91,7 @@ def build(context: Context) -> Iterator[Section]:
         "crosstab",
         "Crosstab",
         [*blocks, *_on_a_page(table, scores), banner],
-        findings=gap_findings(once, scores, "segment", describe),
+        findings=gap_findings(once, scores, "the crosstab", describe),
         tests=[_TEST] * compared(table),
     )
 

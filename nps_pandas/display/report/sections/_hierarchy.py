@@ -16,6 +16,7 @@ from nps_pandas.display.report.sections._gaps import (
     gap_columns,
     gap_findings,
     hidden_note,
+    with_kind,
 )
 from nps_pandas.display.report.sections._shared import (
     MOST_ROWS,
@@ -50,6 +51,12 @@ def build(context: Context) -> Iterator[Section]:
         return
     text = "Each gap is to the rest of the unit above. Select a name in bold to open or fold it."
     blocks: list[Block] = [Text(text, "note", only="html")]
+    if scores.keys and compared(table):
+        text = (
+            "The marks allow for every comparison in this table, so a gap that is marked among "
+            "the segments may not be marked here."
+        )
+        blocks.append(Text(text, "note"))
     blocks += [*hidden_note(table, scores), *small_note(table)]
     listed = np.lexsort((-table["n"], table["level"]))[:MOST_ROWS]
     if len(table) > MOST_ROWS:
@@ -74,7 +81,7 @@ def build(context: Context) -> Iterator[Section]:
 
     def describe(at: int) -> tuple[str, str]:
         above = _path(table, table["parent"][at])
-        return table["name"][at], f"the rest of {' › '.join(above)}" if above else "the rest"
+        return _path(table, at)[-1], f"the rest of {' › '.join(above)}" if above else "the rest"
 
     # Of two siblings, each one's gap is the other's, so one sentence does for both.
     of_two = table.groupby("parent")["n"].transform("size") == 2
@@ -84,11 +91,13 @@ def build(context: Context) -> Iterator[Section]:
         "hierarchy",
         f"Score by {joined(kinds)}" if len(kinds) > 1 else "Hierarchy",
         [*blocks, block],
-        findings=gap_findings(once, scores, "unit", describe),
+        findings=gap_findings(once, scores, "the hierarchy", describe),
         tests=[_TEST] * compared(table),
     )
 
 
 def _path(table: pd.DataFrame, at: int) -> list[str]:
     """The names from the top level down to a row."""
-    return [*_path(table, table["parent"][at]), table["name"][at]] if at > 0 else []
+    if at <= 0:
+        return []
+    return [*_path(table, table["parent"][at]), with_kind(table["name"][at], table["kind"][at])]
