@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from nps_pandas._checks import is_number
-from nps_pandas._errors import ColumnError, NPSError, NPSWarning, listing, quote, spell
+from nps_pandas._errors import ColumnError, NPSError, NPSWarning, listing, quote, spell, warn
 from nps_pandas._types import Ints
 from nps_pandas.accessor._base import Source
 from nps_pandas.inference._describe import summary_columns
 from nps_pandas.inference._tables import Methods, Tables
-from nps_pandas.tally._breakdowns import Banner, Cells, Tree, Variable, holds_choices
+from nps_pandas.tally._breakdowns import Banner, Cells, Tree, Variable, holds_choices, likely_sep
 from nps_pandas.tally._engine import EngineSource
 from nps_pandas.tally._request import Extra
 from nps_pandas.tally._source import as_list, real_name
@@ -58,7 +58,17 @@ class Breakdowns(NamedTuple):
                 )
             return [Variable.of(values, seps.get(values.name)) for values in columns]
         seps = {x.name: self.sep for x in columns if self.sep and holds_choices(x, self.sep)}
-        return [Variable.of(values, seps.get(values.name)) for values in columns]
+        found = [Variable.of(values, seps.get(values.name)) for values in columns]
+        for variable in found:
+            if self.sep is None and not variable.multiple and (mark := likely_sep(variable.labels)):
+                flags = spell("sep").startswith("--")  # --sep is the file's own
+                fix = spell("crosstab_sep", mark.replace("\n", "\\n")) if flags else None
+                warn(
+                    f"The cells of {quote(variable.name)} seem to hold several choices each, and "
+                    "each combination is scored as a segment. To split them, pass "
+                    f"{fix or spell(self.sep_option, mark)}."
+                )
+        return found
 
     def levels(self, survey: Survey) -> list[Variable]:
         return [Variable.of_level(values) for values in self._columns(survey)]

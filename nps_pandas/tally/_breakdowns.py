@@ -72,6 +72,15 @@ def holds_choices(values: "pd.Series[Any]", sep: str) -> bool:
     return any(sep in text or text.startswith(("['", '["')) for text in texts)
 
 
+def likely_sep(labels: pd.Index) -> str | None:
+    """A mark that cuts some label into others, as it does "app;web" beside "app" and "web"."""
+    texts = {label.strip() for label in labels if isinstance(label, str)}
+    for mark in "\n;|,、":
+        if any({x.strip() for x in text.split(mark)} <= texts for text in texts if mark in text):
+            return mark
+    return None
+
+
 class Cells(NamedTuple):
     """A tally by every combination of some keys. The arrays have an item for each that occurs."""
 

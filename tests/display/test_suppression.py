@@ -157,13 +157,13 @@ def test_twice_the_average_less_both_months_is_those_who_answered_once(book, onc
 
 
 def test_a_gap_that_is_hidden_says_so(page):
-    # One person is in both a and b, and five are in both c and d.
+    # Five people are in both c and d. Any gap would tell of the one who is in both a and b.
     who = [*range(10), *range(9, 29), *range(24, 34)]
     frame = pd.DataFrame({"team": np.repeat(list("abcd"), 10), "who": who, "nps": 9})
-    with pytest.warns(UserWarning, match="hides the gap to the rest of 2 rows"):
+    with pytest.warns(UserWarning, match="hides the gap to the rest of 4 rows"):
         found = page(frame.nps, column="nps", respondent="who", min_n=5, crosstab="team")
-    assert [row[0] for row in found.rows("crosstab") if row[-1] == "Gap hidden"] == ["a", "b"]
-    assert "leaves 2 rows untested" in found.source
+    assert [row[0] for row in found.rows("crosstab") if row[-1] == "Gap hidden"] == [*"abcd"]
+    assert "leaves 4 rows untested" in found.source
 
 
 def test_min_n_counts_people_and_not_their_answers(stores, page):

@@ -71,6 +71,7 @@ def test_names_stay_text(awkward, page, book):
     assert {cell.data_type for cell in sheet[2][1:]} == {"s"}
 
 
+@pytest.mark.filterwarnings("ignore:The cells of")
 def test_dropped_rows_and_waves_are_as_in_the_headline(chain, page):
     chain.loc[:9, "store"] = None
     found = page(

@@ -140,6 +140,8 @@ def test_engines_read_lists_of_choices(staff, engine):
 def test_delimited_text_is_multiple_choice_where_the_separator_occurs(staff):
     expected = staff.nps.crosstab(["uses", "team"])
     text = staff.assign(uses=staff["uses"].str.join(";"))
+    with pytest.warns(NPSWarning, match="'uses' seem to hold several choices.*sep=';'"):
+        text.nps.crosstab(["uses", "team"])
     for sep in (";", {"USES": ";"}):
         assert_frame_equal(text.nps.crosstab(["uses", "team"], sep=sep), expected)
 

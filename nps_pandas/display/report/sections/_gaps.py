@@ -59,13 +59,13 @@ def gap_findings(
     table: pd.DataFrame, scores: Scores, where: str, describe: Callable[[int], tuple[str, str]]
 ) -> list[Finding]:
     """The surest real gaps. `describe` gives a row's name, and the words for its rest."""
-    if not compared(table):
-        return [Finding(f"Too few rows of {where} have a score for any to be compared.")]
     real, wording = table[table["direction"] != 0], scores.wording
     untested = []
     if count := int(table["gap_hidden"].sum()):
         text = f"To protect a few people, {where} leaves {counted(count, 'row')} untested."
         untested.append(Finding(text))
+    if not compared(table):
+        return untested or [Finding(f"Too few rows of {where} have a score to be compared.")]
     if real.empty:
         tests = counted(table["p_adjusted"].count(), "comparison")
         return [Finding(f"No gap in {where} is clear, after allowing for its {tests}."), *untested]
