@@ -169,6 +169,8 @@ class TimeVerbs(Accessor):
            fields. The Annals of Probability, 16(2), 487-501.
         .. [2] Skovgaard, I. M. (1987). Saddlepoint expansions for conditional distributions.
            Journal of Applied Probability, 24(4), 875-887.
+        .. [3] Hunter, D. (1976). An upper bound for the probability of a union. Journal of Applied
+           Probability, 13(3), 597-603.
 
         Examples
         --------
