@@ -152,6 +152,11 @@ class EngineFrame:
         if column.null_count and str(column.type).startswith(("int", "uint")):
             kind: Any = pd.UInt64Dtype() if str(column.type) == "uint64" else pd.Int64Dtype()
             return pd.Series(kind.__from_arrow__(column))
+        if str(getattr(column.type, "index_type", "")).startswith("uint"):  # older Arrow refuses
+            arrow = require("pyarrow", "engines", "wrap")
+            column = column.cast(
+                arrow.dictionary(arrow.int64(), column.type.value_type, column.type.ordered)
+            )
         values: pd.Series[Any] = column.to_pandas(integer_object_nulls=True)
         zone = self.zone(name)
         if zone is not None and isinstance(values.dtype, pd.DatetimeTZDtype):
