@@ -1,22 +1,24 @@
 """The hierarchical model behind ``shrink``, integrated on a grid. Scores run from -1 to 1.
 
     likelihood   (1 + θ)^((p + s/2)/φ) · (1 - θ)^((d + s/2)/φ)
-    true scores  θ ~ Student t(ν) with location μ + β·x and scale τ, truncated to [-1, 1]
-    hyperpriors  μ uniform, β Cauchy, τ half-Cauchy, ν 3 or 30 with equal chances
+    true scores  θ ~ Student t(ν) with location μ + β·x and scale τ·exp(γ·x), cut to [-1, 1]
+    hyperpriors  μ uniform, β Cauchy, τ half-Cauchy, γ one of `_TRENDS`, ν 2 or 30 equally
 
 The likelihood is quasi-binomial: an answer's variance is φ(1 - θ²), so that passives change the
-dispersion φ and have no say in how far scores differ. x is the segment's log n, centred. The heavy
-tails of ν = 3 let an outlier keep its score. We average over μ, β, τ and ν: at their best values
-alone, similar segments would get intervals of no width.
+dispersion φ and have no say in how far scores differ. x is the segment's log n, centred, so small
+segments may score higher than large ones, and differ more. The heavy tails of ν = 2 let an outlier
+keep its score. We average over μ, β, τ, γ and ν: at their best values alone, similar segments would
+get intervals of no width.
 
 The t's density is taken as constant within each point of score. The likelihood, a beta density in
 (1 + θ)/2, is integrated exactly, so a large segment is resolved far more finely than that.
 """
 
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import betaln, softmax, stdtr, xlogy
 from scipy.stats import beta
 
@@ -26,18 +28,21 @@ from nps_pandas._types import Bools, Floats, Ints
 _CELLS = 200
 EDGES = np.linspace(-1, 1, _CELLS + 1)  # of the cells of θ; also the values of μ
 STEP = 2 / _CELLS
-_TAIL_DFS = (3, 30)
+_TAIL_DFS = (2, 30)
 _LEAST_SCALE, _USUAL_SCALE, _MOST_SCALE = 0.005, 0.2, 1.0
 # The Cauchy's scale is small, so that a few lucky segments do not pass for an effect of size.
 _SLOPE_SCALE, _MOST_SLOPE = 0.01, 0.6
+_TRENDS = {0.0: 0.6, -0.3: 0.15, -0.6: 0.15, 0.3: 0.1}  # γ, with its prior chance
 _POOLED_DF = 10  # how many answers the pooled dispersion is worth to each segment
 MOST_ANSWERS = 1e8  # a segment with more, or a census, counts as this many
-# More segments than this share the weight of this many in fitting μ, β, τ and ν. The likelihood is
+# More segments than this share the weight of this many in fitting the prior. The likelihood is
 # rough for tiny segments near ±1, and thousands of them would make us sure of too small a τ.
 _MOST_EVIDENCE = 200
 _SIZE_CLASSES = 24
-_SCALE_NODES, _SLOPE_NODES, _ZOOMS, _NEGLIGIBLE = 14, 21, 4, 8.0
-_LEAST_WEIGHT = 1e-9
+_SCALE_NODES, _SLOPE_NODES, _ZOOMS, _NEGLIGIBLE = 32, 21, 4, 8.0
+_LOG_SCALES = np.linspace(*np.log([_LEAST_SCALE, _MOST_SCALE]), 2 * _SCALE_NODES + 1)[1::2]
+_SHAPES = list(product(_TAIL_DFS, np.exp(_LOG_SCALES)))
+_LEAST_WEIGHT = 1e-6
 
 
 def dispersion(counts: Floats, times: Ints) -> Floats:
@@ -118,12 +123,12 @@ def fit_posterior(counts: Floats, n: Floats, times: Ints) -> Posterior:
     size_class, x = _size_classes(np.log(n), times)
     members = (size_class == np.arange(len(x))[:, None]) * times.astype(np.float64)
     members *= min(_MOST_EVIDENCE / times.sum(), 1)
-    shapes, locations, weights = _hyperposterior(likelihood, members, x)
+    priors = [_prior(*shape) for shape in _SHAPES]
+    chances = _hyperposterior(np.array([likelihood.log_marginal(p, members) for p in priors]), x)
     factor = np.zeros_like(likelihood.mass)
-    for shape, weight in zip(shapes, weights, strict=True):
-        if weight.sum() > _LEAST_WEIGHT:
-            prior, chance = _prior(*shape), locations.scatter(weight)
-            factor += (chance[size_class] / (likelihood.mass @ prior.T)) @ prior
+    for prior, chance in zip(priors, chances, strict=True):
+        at = np.flatnonzero(chance.sum(axis=1)[size_class] > _LEAST_WEIGHT)
+        factor[at] += (chance[size_class[at]] / (likelihood.mass[at] @ prior.T)) @ prior
     return Posterior(likelihood, factor)
 
 
@@ -146,58 +151,48 @@ def _prior(df: float, scale: float) -> Floats:
     return np.asarray(mass / mass.sum(axis=1, keepdims=True))
 
 
-class _Locations:
-    """μ + β·x for every class, β and μ, as a linear interpolation between two of `EDGES`."""
-
-    def __init__(self, slopes: Floats, x: Floats) -> None:
-        position = np.arange(_CELLS + 1) + np.multiply.outer(x, slopes)[..., None] / STEP
-        position = np.clip(position, 0, _CELLS)
-        left = np.minimum(position.astype(np.int64), _CELLS - 1)
-        self.share = position - left
-        self.left = left + (_CELLS + 1) * np.arange(len(x))[:, None, None]
-
-    def gather(self, table: Floats) -> Floats:
-        """From values by class and location, their sum over classes by β and μ."""
-        flat = table.ravel()
-        return np.asarray((flat[self.left] + self.share * np.diff(flat)[self.left]).sum(axis=0))
-
-    def scatter(self, weight: Floats) -> Floats:
-        """From probabilities by β and μ, those by class and location."""
-        size, left = len(self.left) * (_CELLS + 1), self.left.ravel()
-        chance = np.bincount(left, (weight * (1 - self.share)).ravel(), size)
-        chance += np.bincount(left + 1, (weight * self.share).ravel(), size)
-        return np.asarray(chance, dtype=np.float64).reshape(len(self.left), -1)
+def _locations(slopes: Floats, x: Floats) -> Any:
+    """Sparse: μ + β·x by β and μ (rows), as an interpolation of each class's `EDGES` (columns)."""
+    position = np.arange(_CELLS + 1)[:, None] + np.outer(slopes, x)[:, None] / STEP
+    position = np.clip(position, 0, _CELLS).reshape(-1, len(x))
+    left = np.minimum(position.astype(np.int32), _CELLS - 1)
+    share, left = position - left, left + (_CELLS + 1) * np.arange(len(x), dtype=np.int32)
+    parts = np.hstack([1 - share, share]).ravel(), np.hstack([left, left + 1]).ravel()
+    starts = 2 * len(x) * np.arange(len(left) + 1)
+    return sparse.csr_array((*parts, starts), shape=(len(left), len(x) * (_CELLS + 1)))
 
 
-def _hyperposterior(
-    likelihood: Likelihood, members: Floats, x: Floats
-) -> tuple[list[tuple[int, float]], _Locations, Floats]:
-    """Pairs of ν and τ, the locations, and the posterior probability of each pair, β and μ."""
-    # The nodes are even in log τ and in asinh(β/scale), and close in on the values that matter.
-    scale_range = np.log([_LEAST_SCALE, _MOST_SCALE])
-    slope_range = np.arcsinh(_MOST_SLOPE / _SLOPE_SCALE) * np.array([-1, 1])
-    for _ in range(_ZOOMS):
-        u = _midpoints(scale_range, _SCALE_NODES)
-        v = _midpoints(slope_range, _SLOPE_NODES if len(x) > 1 else 1)
-        shapes = list(product(_TAIL_DFS, np.exp(u)))
-        locations = _Locations(_SLOPE_SCALE * np.sinh(v), x)
-        height = np.reshape(
-            [
-                locations.gather(likelihood.log_marginal(_prior(*shape), members))
-                for shape in shapes
-            ],
-            (len(_TAIL_DFS), len(u), len(v), -1),
-        )
-        # On these axes, both Cauchy priors have the density 1/cosh.
-        height -= np.log(np.outer(np.cosh(u - np.log(_USUAL_SCALE)), np.cosh(v)))[..., None]
-        height[..., [0, -1]] -= np.log(2)  # the trapezoid rule in μ
-        live = height.max(axis=0) > height.max() - _NEGLIGIBLE
-        before = np.ptp([scale_range, slope_range], axis=1)
-        scale_range = _narrowed(scale_range, u, live.any(axis=(1, 2)))
-        slope_range = _narrowed(slope_range, v, live.any(axis=(0, 2)))
-        if (np.ptp([scale_range, slope_range], axis=1) > before / 2).all():
+def _hyperposterior(log_marginal: Floats, x: Floats) -> Floats:
+    """The probability of each of `_SHAPES` and each location, for each class.
+
+    `log_marginal` is by shape, class and location, as the result is.
+    """
+    trends = _TRENDS if len(x) > 1 else {0.0: 1.0}
+    tail, scale, trend = np.indices((len(_TAIL_DFS), _SCALE_NODES, len(trends))).reshape(3, -1)
+    # Each class takes the node nearest to τ·exp(γ·x).
+    own = scale[:, None] + np.outer(np.array([*trends])[trend], x) / np.diff(_LOG_SCALES[:2])
+    shape = _SCALE_NODES * tail[:, None] + np.clip(own.round(), 0, _SCALE_NODES - 1).astype(np.intp)
+    # The nodes are even in log τ and in asinh(β/scale), where a Cauchy has the density 1/cosh.
+    chance = np.array([*trends.values()])[trend]
+    chance /= np.cosh(_LOG_SCALES[scale] - np.log(_USUAL_SCALE))
+    classes, ends = np.arange(len(x)), np.arcsinh(_MOST_SLOPE / _SLOPE_SCALE) * np.array([-1, 1])
+    for _ in range(_ZOOMS):  # close in on the values that matter
+        v = _midpoints(ends, _SLOPE_NODES if len(x) > 1 else 1)
+        locations = _locations(_SLOPE_SCALE * np.sinh(v), x)
+        height = locations @ log_marginal[shape, classes].reshape(len(shape), -1).T
+        height = height.reshape(len(v), _CELLS + 1, -1) + np.log(chance / np.cosh(v)[:, None, None])
+        height[:, [0, -1]] -= np.log(2)  # the trapezoid rule in μ
+        peaks = height.max(axis=1) - height.max()
+        kept = peaks.max(axis=0) > -2 * _NEGLIGIBLE
+        shape, chance, before = shape[kept], chance[kept], np.ptp(ends)
+        ends = _narrowed(ends, v, peaks.max(axis=1) > -_NEGLIGIBLE)
+        if np.ptp(ends) > before / 2:
             break
-    return shapes, locations, np.concatenate(softmax(height))
+    weight = locations.T @ softmax(height[..., kept]).reshape(-1, len(shape))
+    found = np.zeros_like(log_marginal)
+    for own, part in zip(shape, weight.T, strict=True):
+        found[own, classes] += part.reshape(len(x), -1)
+    return found
 
 
 def _midpoints(ends: Floats, count: int) -> Floats:

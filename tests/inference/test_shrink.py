@@ -1,7 +1,7 @@
 """Shrinkage and ranks."""
 
 import pickle
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import KFold, cross_val_score
 
 from nps_pandas import EmpiricalBayesNPS, NPSError, datasets
-from tests.benchmarks.shrink_accuracy import league
+from tests.benchmarks.shrink_accuracy import answers, league
 from tests.oracles import DESIGNS, designed_survey
 
 PRIOR = np.array([4.0, 6.0, 10.0])
@@ -47,18 +47,20 @@ def brute_force(counts, slopes):
         np.outer((p + s / 2) / phi, np.log1p(theta)) + np.outer((d + s / 2) / phi, np.log1p(-theta))
     )
     x = np.log(n.clip(*np.sort(n)[[1, -2]]))
-    mu = (theta if len(slopes) == 1 else np.linspace(-0.98, 0.98, 50))[:, None, None]
+    mu = (theta if len(slopes) == 1 else np.linspace(-0.96, 0.96, 25))[:, None, None]
     location = (mu + np.outer(slopes, x - x.mean())).clip(-1, 1)  # by mu, slope and segment
     slope_weight = np.diff(cauchy.cdf(np.r_[-0.6, (slopes[1:] + slopes[:-1]) / 2, 0.6], scale=0.01))
     posterior, edges = 0, np.geomspace(0.005, 1, 17)
-    for df in (3, 30):
+    trends = [(0, 0.6), (-0.3, 0.15), (-0.6, 0.15), (0.3, 0.1)][: len(slopes)]
+    for df, (trend, chance) in product((2, 30), trends):
         for low, high in pairwise(edges):
-            z = (theta - location[..., None]) / np.sqrt(low * high)
+            scale = (np.sqrt(low * high) * np.exp(trend * (x - x.mean()))).clip(0.005, 1)
+            z = (theta - location[..., None]) / scale[:, None]
             prior = (1 + z**2 / df) ** (-(df + 1) / 2)
             joint = likelihood * prior / prior.sum(axis=-1, keepdims=True)
             marginal = joint.sum(axis=-1, keepdims=True)
             weight = marginal.prod(axis=2, keepdims=True) * slope_weight[:, None, None]
-            weight *= np.arctan(high / 0.2) - np.arctan(low / 0.2)
+            weight *= chance * (np.arctan(high / 0.2) - np.arctan(low / 0.2))
             posterior += (weight * joint / marginal).sum(axis=(0, 1))
     return 100 * theta, posterior / posterior.sum(axis=1, keepdims=True)
 
@@ -101,7 +103,8 @@ def test_rank_interval_among_well_known_rivals(size):
     result = shrink(np.r_[[(40, 0, 60)], rivals])
     row, others = result.iloc[0], result["nps"].iloc[1:]
     expected = [1 + (others > row[end]).sum() for end in ("upper", "lower")]
-    assert row["rank_lower":].tolist() == pytest.approx(expected, abs=1)
+    # Among thousands, the ranks are rounded outwards and count the segment's own draws too.
+    assert row["rank_lower":].tolist() == pytest.approx(expected, abs=1 + (size > 2_000))
     assert row["rank_upper"] >= expected[1] - (size < 2_000)  # only simulation may fall short
 
 
@@ -125,6 +128,15 @@ def test_small_segments_that_score_higher_are_covered():
     coverage = covered(league(400, (10, 1000), 0.3, 0.05, -0.08), 3)
     assert 0.92 < coverage.mean() < 0.98
     assert coverage[:100].mean() > 0.88
+
+
+def test_small_segments_that_differ_more_are_covered():
+    def draw(random):
+        n = np.geomspace(10, 1000, 200).astype(int)
+        scores = random.normal(0.3, 0.8 / np.sqrt(n)).clip(-0.99, 0.99)
+        return scores, answers(random, scores, n)
+
+    assert covered(draw, 2)[:50].mean() > 0.85
 
 
 @pytest.mark.parametrize(("size", "n"), [(300, (5, 200)), (3000, 3)])
