@@ -60,6 +60,20 @@ def warn_of_heavy_weights(n: Array, kish: Floats, units: Array, kish_units: Floa
         )
 
 
+def warn_of_unanimous_clusters(n: Array, weights: Floats, units: Array, kish_units: Floats) -> None:
+    """Warn where under half a cluster's worth of answers lie outside the commonest category.
+
+    Such a sample cannot show how alike a cluster's answers are, so they pass for independent.
+    """
+    dissent = kish_units * (1 - divide(weights.max(axis=1), total(weights)))
+    if ((dissent < 0.5) & (units > 2) & (n >= np.maximum(_FAIR, _LOSS * units))).any():
+        warn(
+            "A few clusters with nearly the same answers stand behind some of these results. One "
+            "more cluster that disagrees would move them far, so their intervals may be too narrow "
+            "and their p-values too small. Use larger segments, with more clusters."
+        )
+
+
 def _sum(table: Floats) -> Floats:
     return total(table) if table.shape[-1] == 3 else np.asarray(table.sum(axis=-1))
 

@@ -14,6 +14,7 @@ from nps_pandas.design._weights import (
     effective_size,
     pseudo_variance,
     warn_of_heavy_weights,
+    warn_of_unanimous_clusters,
 )
 from nps_pandas.tally._tally import Tally
 
@@ -108,6 +109,8 @@ def _check_weights(tally: Tally, structure: Structure | None, reported: Array | 
     units, effective = n.astype(np.float64), kish
     if structure is not None:
         units, effective = np.minimum(structure.units, n), structure.kish_units
+        open_ = shown & (structure.fpc > 0)
+        warn_of_unanimous_clusters(n[open_], tally.weights[open_], units[open_], effective[open_])
     warn_of_heavy_weights(n[shown], kish[shown], units[shown], effective[shown])
 
 

@@ -204,3 +204,11 @@ def test_pooling_segments_of_unequal_response_warns(tmp_path):
             call(**options)
         assert len(caught) == 1
         call(weights=SMALL["size"] / 6, **options)
+
+
+def test_a_few_clusters_that_agree_warn():
+    frame = pd.DataFrame({"account": np.arange(200) % 10, "q": [0] * 9 + [10] * 191})
+    with pytest.warns(NPSWarning, match="few clusters with nearly the same answers"):
+        frame.nps.interval("q", clusters="account")
+    frame.loc[:11, "q"] = 0
+    assert frame.nps.interval("q", clusters="account")["n"].item() == 200
