@@ -5,6 +5,7 @@ unadjusted score, which does not. It is moved by the adjustment, and its arms ar
 variance of that score to the variance of the adjusted one. Differences are treated alike.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -88,6 +89,7 @@ def adjusted_columns(
     adjusted = others = nothing
     before = after = Variances(nothing, nothing)
     inflation, freedom = 1.0, 1.0
+    curves: dict[Hashable, Floats] = {}
     if len(rows):
         covariates = Covariates.of([values.iloc[used] for values in columns], rows.segment)
         model = CaseMix.fit(rows, covariates.matrix)
@@ -96,7 +98,9 @@ def adjusted_columns(
         _warn_of_poor_overlap(model, covariates, tally, labels)
         # A straight line can pass the ends of the scale, which no true score does.
         adjusted, others = np.clip(model.adjusted, -1, 1), np.clip(model.others, -1, 1)
-        freedom = _degrees_of_freedom(model)
+        freedom, residual = _degrees_of_freedom(model), model.residual
+        for at in np.flatnonzero(covariates.numeric).tolist():
+            curves[covariates.names[covariates.owner[at]]] = model.curvature(at, residual)
     adjusted = np.where(own.shown, adjusted, np.nan)
     difference = np.where(rest.shown, adjusted - others, np.nan)
 
@@ -106,6 +110,12 @@ def adjusted_columns(
     )
     lower, upper = bounds(estimator, own, alpha, clip=False)
     lower, upper = score.apply(np.arange(size), (lower + upper) / 2, lower, upper, alpha)
+    if bent := [name for name, move in curves.items() if (abs(move) > (upper - lower) / 8).any()]:
+        warn(
+            f"The effect of {listing(bent)} is not a straight line, so part of it remains in the "
+            "adjusted scores, and gaps may be called real that are not. Adjust for bands of it, "
+            "or for its logarithm if it is a skewed amount."
+        )
 
     raw, r = own.nps - rest.nps, correlation(own, rest, covariance)
     pseudo = pseudo + _pseudo_variance(rest)

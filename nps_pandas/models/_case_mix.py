@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
+from scipy.special import chdtrc
 
 from nps_pandas._errors import NPSError, counted
 from nps_pandas._moments import divide
@@ -22,6 +23,7 @@ from nps_pandas.models._covariates import by_row
 from nps_pandas.tally._rows import Rows
 
 _NO_VARIATION = 1e-9  # of a column's sum of squares
+_BANDS, _CLEARLY = 8, 0.01
 _BATCH = 50_000  # rows
 _MOST_DENSE = 4_000_000  # numbers in a working array
 
@@ -102,6 +104,38 @@ class CaseMix:
             (away > away.max(axis=1, keepdims=True) / 2) & (away * scale > 1e-4) & present[:, None]
         )
 
+    def curvature(self, column: int, residual: Floats) -> Floats:
+        """How far each score would move if a number also had a step in each of a few bands.
+
+        It is 0 unless those steps clearly explain some of the `residual`.
+        """
+        rows, x = self.rows, self.x @ (np.arange(len(self.slopes)) == column)
+        w, spread = rows.frequency * rows.weight, self.within[column, column]
+        if spread <= _NO_VARIATION * w.sum():
+            return np.zeros(rows.size)
+        cuts = np.quantile(x[:: len(x) // _BATCH + 1], np.arange(1, _BANDS) / _BANDS)
+        band = np.searchsorted(cuts, x)
+        table = np.bincount(rows.segment * _BANDS + band, w, rows.size * _BANDS).reshape(-1, _BANDS)
+        shares, totals = np.nan_to_num(divide(table, self.weights[:, None])), table.sum(axis=0)
+        # Regress the residuals on the bands, with the segments and the straight line absorbed.
+        line = np.bincount(band, w * (x - self.means[rows.segment, column]), _BANDS) / spread
+        within = np.diag(totals) - table.T @ shares - spread * np.outer(line, line)
+        values, vectors = np.linalg.eigh(within)
+        kept, found = values > _NO_VARIATION * w.sum(), np.bincount(band, w * residual, _BANDS)
+        steps = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T @ found
+        noise = (rows.frequency * rows.square) @ residual**2 / w.sum()
+        clear = (
+            noise > _NO_VARIATION * w.mean()
+            and chdtrc(kept.sum(), found @ steps / noise) < _CLEARLY
+        )
+        distances = shares - totals / w.sum() - np.outer(self.distances[:, column], line)
+        return np.asarray(distances @ steps * clear)
+
+    @property
+    def residual(self) -> Floats:
+        levels = self.scores - self.means @ self.slopes
+        return np.asarray(self.rows.y - self.x @ self.slopes - levels[self.rows.segment])
+
     def inflation(self) -> float:
         """What makes up for the degrees of freedom that β takes from the residuals."""
         answers = self.rows.frequency.sum()
@@ -128,7 +162,7 @@ class CaseMix:
         rows, segment, whole = self.rows, self.rows.segment, self.weights.sum()
         adjusted, others, rest = self.adjusted, self.others, self._rest
         mix = self.x @ self.slopes - self.weights @ self.means @ self.slopes / whole
-        residual = rows.y - mix - adjusted[segment]
+        residual = self.residual
         plain = np.column_stack([mix, rows.y - mix, np.ones(len(rows))])
 
         def shared(batch: slice) -> Any:

@@ -79,6 +79,8 @@ def by_row(entries: Floats, places: Ints, width: int) -> Any:
 def _as_numbers(values: "pd.Series[Any]") -> Any:
     """Floats with NaN for a blank; or None for categories."""
     kind = values.dtype.kind
+    if kind == "O" and pd.api.types.infer_dtype(values) in ("date", "datetime"):
+        values, kind = pd.to_datetime(values, utc=True, errors="coerce"), "M"
     if kind in "mM":
         values = (values - values.min()).dt.total_seconds()
     elif kind == "O" and pd.api.types.infer_dtype(values) in _NUMBERS:

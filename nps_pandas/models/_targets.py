@@ -36,7 +36,7 @@ class Margin:
             return self
         kept = [x for x in self.amounts if all(text(x[at]) == value for at, value in own.items())]
         amounts = {label: self.amounts[label] for label in kept}
-        return replace(self, amounts=amounts, counted_from_list=True)
+        return replace(self, amounts=amounts)
 
     def shares(self, labels: Sequence[Label], people: Floats, where: str) -> Floats:
         """The share for each of the sample's `labels`, which so many `people` are in."""
@@ -146,6 +146,12 @@ def _of_list(customers: pd.DataFrame) -> Margin:
                 f"In the customer list, {quote(name)} is blank on {counted(blank, 'row')}. Drop "
                 "those rows, or call the blanks 'Unknown' in the list and in the survey."
             )
+    if len(sizes) == len(customers) > 2:
+        raise DesignError(
+            f"The customer list has just one row for each {listing(columns)}, so it has no sizes. "
+            "Pass a row for each customer, and only the columns to rake to; or give each category "
+            "its size, as in {'region': {'N': 4000, 'S': 6000}}."
+        )
     return Margin(columns, dict(zip(labels, map(float, sizes), strict=True)), True)
 
 
@@ -154,7 +160,9 @@ def _of_entry(key: Hashable, amounts: Any) -> Margin:
     if isinstance(amounts, pd.Series) and len(columns) == 1 and _holds_labels(amounts, key):
         return _of_list(amounts.to_frame(key))
     if isinstance(amounts, pd.DataFrame) and set(columns) <= set(amounts.columns):
-        return _of_list(amounts[list(columns)])
+        if amounts.shape[1] != len(columns) + 1 or amounts.duplicated(list(columns)).any():
+            return _of_list(amounts[list(columns)])
+        amounts = amounts.set_index(list(columns)).iloc[:, 0]  # a row a category, with its size
     if isinstance(amounts, pd.DataFrame) and len(columns) == 2:  # a two-way table
         amounts = amounts.unstack().swaplevel()
     if isinstance(amounts, pd.Series) and len(columns) > 1 and {*amounts.index.names} == {*columns}:
@@ -195,8 +203,29 @@ def _label(category: Any, columns: Sequence[Hashable]) -> Label:
     return tuple(map(blank_as_none, parts))
 
 
+def _check_shares_by_group(margin: Margin, keys: Collection[Hashable]) -> None:
+    """Where one group's own targets add up to 1 or 100, doubt another's that do not."""
+    own = [at for at, name in enumerate(margin.columns) if name in keys]
+    if margin.counted_from_list or not own:
+        return
+    sums: dict[Label, float] = {}
+    for label, amount in margin.amounts.items():
+        group = tuple(label[at] for at in own)
+        sums[group] = sums.get(group, 0) + amount
+    for whole in (1, 100):
+        off = [group for group, total in sums.items() if abs(total / whole - 1) > _ROUNDING]
+        if 0 < len(off) < len(sums) and max(sums.values()) < 2 * whole:
+            warn(
+                f"The targets for {margin.name} add up to {sums[off[0]]:.6g} in "
+                f"{quote(shown(off[0]))}, but to {whole} in another group. Each group's are "
+                "divided by their sum, so check them for a slip."
+            )
+
+
 def check_sums(margins: Sequence[Margin], people: float, keys: Collection[Hashable]) -> None:
     """Refuse shares or percentages that do not add up, and doubt counts that disagree."""
+    for margin in margins:
+        _check_shares_by_group(margin, keys)
     given = [m for m in margins if not m.counted_from_list and not {*m.columns} & {*keys}]
     sums = [sum(margin.amounts.values()) for margin in given]
     wholes = [any(abs(total / whole - 1) <= _ROUNDING for whole in (1, 100)) for total in sums]

@@ -1,6 +1,7 @@
 """The report's sections on the response, the weights and the case mix."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from nps_pandas import NPSError, NPSWarning, wrap
@@ -150,3 +151,9 @@ def test_the_report_says_how_people_were_counted(stores, page, latest):
 def test_options_are_never_ignored(plans, options, message):
     with pytest.raises(NPSError, match=message):
         plans.nps.report(**options)
+
+
+def test_weights_do_not_make_a_verdict_safe_from_the_silent(tmp_path):
+    frame = pd.DataFrame({"q": [10] * 450 + [0] * 350, "w": [9] * 450 + [1] * 350})
+    frame.nps.report(tmp_path / "nps.html", column="q", weights="w", invited=1000, benchmark=10)
+    assert "unless the others would score" in (tmp_path / "nps.html").read_text("utf-8")

@@ -68,6 +68,7 @@ def test_scores_and_variances_are_those_of_the_full_regression(df, design, monke
     assert result["n"].sum() == 160
 
 
+@pytest.mark.filterwarnings("ignore:The effect of")  # repeating rows makes their noise a curve
 def test_large_samples_get_the_normal_interval_and_test(df):
     result = df.assign(people=50).nps.adjust(COVARIATES, by="store", frequency="people")
     columns = "nps adjusted lower upper se n difference p_value p_adjusted significant"
@@ -96,6 +97,7 @@ def test_few_clusters_earn_only_part_of_a_fall_in_variance():
     assert margin / plain["margin"] == pytest.approx(np.sqrt(1 - fall / 2), rel=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:The effect of")  # repeating rows makes their noise a curve
 def test_two_segments_agree_with_statsmodels(df):
     ols = pytest.importorskip("statsmodels.formula.api").ols
     pair = pd.concat([df[df["store"].isin(["a", "c"])].dropna()] * 12)
@@ -108,6 +110,7 @@ def test_two_segments_agree_with_statsmodels(df):
     assert result["p_adjusted"].tolist() == result["p_value"].tolist()
 
 
+@pytest.mark.filterwarnings("ignore:The effect of")  # repeating rows makes their noise a curve
 def test_the_correction(df):
     multipletests = pytest.importorskip("statsmodels.stats.multitest").multipletests
     result = df.assign(people=9).nps.adjust(COVARIATES, by="store", frequency="people")
@@ -249,3 +252,21 @@ def test_one_segment_or_no_answers(df):
     assert np.isnan(one["p_value"])
     none = df.assign(rating=np.nan).nps.adjust(COVARIATES, by="store", column="rating")
     assert none["adjusted"].isna().all()
+
+
+def test_a_curved_effect_warns_and_the_fix_works():
+    random, store = np.random.default_rng(0), np.arange(3000) % 3
+    log = random.normal(store / 2, 1.3)
+    frame = pd.DataFrame({"store": store, "spend": np.exp(log), "log": log})
+    frame["q"] = np.where(random.random(3000) < 0.45 + 0.12 * log, 10, 0)
+    with pytest.warns(NPSWarning, match="effect of 'spend' is not a straight line"):
+        frame.nps.adjust("spend", by="store", column="q")
+    for fixed in ("log", pd.qcut(frame["spend"], 8)):
+        assert not frame.nps.adjust(fixed, by="store", column="q")["significant"].any()
+
+
+def test_date_objects_are_numbers_too():
+    days = pd.Series(pd.date_range("2025-01-01", periods=60))
+    frame = pd.DataFrame({"store": np.arange(60) % 2, "q": np.arange(60) * 7 % 11})
+    found = [frame.nps.adjust(x, by="store", column="q") for x in (days, days.dt.date)]
+    np.testing.assert_allclose(found[0]["adjusted"], found[1]["adjusted"])

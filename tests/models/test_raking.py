@@ -314,3 +314,19 @@ def test_bad_bounds(df, bounds):
 def test_other_engines_are_refused(df):
     with pytest.raises(NPSError, match="never leave"):
         wrap(pytest.importorskip("pyarrow").table(df)).rake(TARGETS)
+
+
+def test_a_table_of_sizes_is_not_a_list_of_customers(df):
+    sizes = pd.DataFrame({"region": list("NSW"), "customers": [200, 300, 500]})
+    joint = JOINT.reset_index()
+    assert_on_target(df, df.nps.rake({"region": sizes, "plan": TARGETS["plan"]}))
+    assert_on_target(df, df.nps.rake({("region", "plan"): joint}))
+    for targets in (sizes, {"region": sizes["region"]}, {"region": sizes.assign(share=0.3)}):
+        with pytest.raises(DesignError, match="just one row for each 'region'"):
+            df.nps.rake(targets)
+
+
+def test_one_groups_shares_that_do_not_add_up_warn(df):
+    shares = {(0, "free"): 0.7, (0, "paid"): 0.3, (1, "free"): 0.7, (1, "paid"): 0.03}
+    with pytest.warns(NPSWarning, match="add up to 0.73 in 1, but to 1 in another"):
+        df.nps.rake({("wave", "plan"): shares}, by="wave")

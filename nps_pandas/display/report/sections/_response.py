@@ -179,9 +179,11 @@ def _findings(row: "pd.Series[Any]", people: str, benchmark: float, say: Wording
         return [Finding(text)]
     level, above = say.score(benchmark), row["nps"] > benchmark
     side = "above" if above else "below"
+    # How far the silent can move the score. Weights may already have assumed much of them.
+    reach = abs(row["nps"] - row["worst" if above else "best"])
     if tipping == 0:
         verdict = f"Even if the others think alike, the score cannot be told from {level}."
-    elif tipping > say.factor + (row["nps"] if above else -row["nps"]):
+    elif tipping * (1 - row["response_rate"]) > reach:
         verdict = f"Whatever the others think, the score is {side} {level}."
     else:
         verdict = (
