@@ -412,7 +412,8 @@ class ComparingVerbs(Accessor):
 
         def compute(survey: Survey) -> Part:
             tally, index = survey.tally(), segments_of(survey, "shrink")
-            columns = shrink_columns(tally, estimator._alpha(), estimator.units)
+            clustered = survey.request.clusters is not None
+            columns = shrink_columns(tally, estimator._alpha(), estimator.units, clustered)
             for name in ("rank", "rank_lower", "rank_upper"):
                 columns[name] = pd.array(columns[name], dtype="Int64")
             return Part(columns, index)

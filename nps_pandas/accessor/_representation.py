@@ -136,7 +136,7 @@ class RepresentationVerbs(Accessor):
             "n_eff": size,
             "max_weight": float(weights.max(initial=0)),
             "raked_to": json_safe(names),
-        }
+        } | {name: True for name in ("respondent", "latest") if options.get(name) is not None}
         return result  # type: ignore[no-any-return]
 
     @verb

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from nps_pandas._checks import check_whole, unit_factor
-from nps_pandas._errors import NPSError, listing, quote, spell
+from nps_pandas._errors import NPSError, listing, quote, spell, warn
 from nps_pandas._option import declared
 from nps_pandas.accessor._options import Options
 from nps_pandas.intervals._base import IntervalEstimator
@@ -43,6 +43,7 @@ class Settings:
                 f"{spell('latest')} keeps each person's latest answer, so it needs the column "
                 f"that says who they are, in {spell('respondent')}."
             )
+        _check_raked(given)
         reading = given.get("missing_codes"), given.get("labels"), given.get("errors", "raise")
         shared = declared(Options)
         request = Request(
@@ -53,6 +54,16 @@ class Settings:
         if request.has_design:
             estimator._check_takes_design()
         return cls(given.get("by"), estimator, request)
+
+
+def _check_raked(given: Mapping[str, Any]) -> None:
+    """Weights from ``rake`` meet their targets only if people are counted as they were there."""
+    notes = getattr(given.get("weights"), "attrs", {})
+    if "raked_to" in notes and any((x in given) != (x in notes) for x in ("respondent", "latest")):
+        warn(
+            f"These weights were raked with another {spell('respondent')} or {spell('latest')}, "
+            "so they miss their targets here. Give rake the same ones."
+        )
 
 
 def _check_counts(given: Mapping[str, Any]) -> list[Hashable]:

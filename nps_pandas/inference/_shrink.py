@@ -3,7 +3,7 @@
 import numpy as np
 
 from nps_pandas._checks import unit_factor
-from nps_pandas._errors import NPSError, spell
+from nps_pandas._errors import NPSError, spell, warn
 from nps_pandas._moments import normal_quantile, total
 from nps_pandas._types import Floats, Ints
 from nps_pandas.inference._describe import Columns
@@ -12,15 +12,22 @@ from nps_pandas.inference._shrink_model import EDGES, MOST_ANSWERS, STEP, fit_po
 from nps_pandas.tally._tally import Tally
 
 _DRAWS, _MOST_SIMULATED = 4_000, 2_000
+_MOST_OVERLAP = 1.5  # segments for each respondent, on average
 
 
-def shrink_columns(tally: Tally, alpha: float, units: str) -> Columns:
-    """The result of ``shrink``."""
+def shrink_columns(tally: Tally, alpha: float, units: str, clustered: bool = False) -> Columns:
+    """The result of ``shrink``. It is `clustered` if ``clusters`` was given."""
     if tally.design is not None and tally.design.clusters and tally.design.shares_clusters():
-        raise NPSError(
-            "shrink treats segments as independent, but these share clusters. Use vs_rest or "
-            f"pairwise, which allow for that, or give {spell('clusters')} that lie within segments."
-        )
+        if tally.respondents is None or clustered:
+            raise NPSError(
+                "shrink treats segments as independent, but these share clusters. Use vs_rest or "
+                f"pairwise, which allow for that, or give {spell('clusters')} within segments."
+            )
+        if tally.headcount.sum() > _MOST_OVERLAP * tally.design.clusters:
+            warn(
+                "shrink treats segments as independent, but many respondents are in several. To "
+                "compare segments, use vs_rest or pairwise, which allow for that."
+            )
     sample, factor = estimates_of(tally), unit_factor(units)
     counts, census = sample.counts(alpha)
     counts = counts.astype(np.float64)

@@ -29,15 +29,16 @@ def test_the_response_rate(stores, page, by_hand):
     assert rows["North"][6] == "−57.5 to +92.5"
     tipping = (by_hand(93, 74, 200)[1] - 10) / 0.633
     assert found.findings()[-1] == (
-        "The response rate is 37%: 367 of the 1,000 invited. The score is above +10.0, unless the "
-        f"others would score at least {tipping:.1f} points lower than those who answered."
+        "The response rate is 37%: 367 of the 1,000 invited. The score is above +10.0, unless "
+        f"those who did not answer would score at least {tipping:.1f} points lower than "
+        "those who answered."
     )
 
 
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"invited": 400}, "Whatever the others think, the score is above 0.0."),
+        ({"invited": 400, "benchmark": 0}, "did not answer think, the score is above 0.0."),
         ({"invited": 4000, "benchmark": 30}, "cannot be told from +30.0."),
         ({"invited": 4000, "benchmark": 60}, "points higher than those who answered."),
     ],
@@ -91,8 +92,8 @@ def test_min_n_holds(plans, page):
     hidden = [row[0] for row in found.rows("table") if row[1] == "–"]
     assert len(hidden) == 2  # West, and one to protect it
     rows = found.rows("response")
-    assert [row[4:] for row in rows if row[0] in hidden] == [["–"] * 4] * 2
-    assert {row[6] for row in rows[:5]} == {"–"}
+    assert [row[4:] for row in rows if row[0] in hidden] == [["–"] * 3] * 2
+    assert {len(row) for row in rows[:5]} == {7}  # the possible range is left out
     assert [row[1:3] for row in rows[5:]] == [["free", "74%"], ["2 smaller groups together", "26%"]]
     assert "legacy" not in found.source
     assert "+29.2" not in found.text("response")
@@ -156,4 +157,4 @@ def test_options_are_never_ignored(plans, options, message):
 def test_weights_do_not_make_a_verdict_safe_from_the_silent(tmp_path):
     frame = pd.DataFrame({"q": [10] * 450 + [0] * 350, "w": [9] * 450 + [1] * 350})
     frame.nps.report(tmp_path / "nps.html", column="q", weights="w", invited=1000, benchmark=10)
-    assert "unless the others would score" in (tmp_path / "nps.html").read_text("utf-8")
+    assert "did not answer would score" in (tmp_path / "nps.html").read_text("utf-8")

@@ -134,6 +134,7 @@ def test_a_p_value_stays_on_its_intervals_side_of_alpha(alternative):
 
 
 @pytest.mark.filterwarnings("ignore:.*most of the weight")
+@pytest.mark.filterwarnings("ignore:A few clusters")
 @pytest.mark.parametrize("design", [{}, DESIGNS[2]])
 def test_each_family_is_a_vs_rest_of_its_own_and_a_family_of_two_one_test(design):
     frame = designed_survey(300)

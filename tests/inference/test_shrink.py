@@ -224,3 +224,14 @@ def test_cross_validation_beats_the_mean(keys):
     assert (
         cross_val_score(EmpiricalBayesNPS(), survey[keys], survey["rating"], cv=folds) > 0.02
     ).all()
+
+
+def test_segments_may_share_respondents():
+    frame = pd.DataFrame({"k": np.arange(90) // 30, "q": np.arange(90) * 7 % 11})
+    few, plain = frame.assign(who=np.arange(90) % 85), frame.nps.shrink("q", by="k")
+    result = few.nps.shrink("q", by="k", respondent="who")
+    np.testing.assert_allclose(result["shrunk"], plain["shrunk"], atol=0.5)
+    with pytest.warns(UserWarning, match="many respondents are in several"):
+        frame.assign(who=np.arange(90) % 30).nps.shrink("q", by="k", respondent="who")
+    with pytest.raises(NPSError, match="share clusters"):
+        few.nps.shrink("q", by="k", respondent="who", clusters="who")

@@ -330,3 +330,10 @@ def test_one_groups_shares_that_do_not_add_up_warn(df):
     shares = {(0, "free"): 0.7, (0, "paid"): 0.3, (1, "free"): 0.7, (1, "paid"): 0.03}
     with pytest.warns(NPSWarning, match="add up to 0.73 in 1, but to 1 in another"):
         df.nps.rake({("wave", "plan"): shares}, by="wave")
+
+
+def test_weights_raked_by_answer_warn_when_used_by_person(df):
+    df = df.assign(who=np.arange(300) % 200)
+    with pytest.warns(NPSWarning, match="raked with another respondent"):
+        df.nps.interval(weights=df.nps.rake(TARGETS), respondent="who")
+    df.nps.interval(weights=df.nps.rake(TARGETS, respondent="who"), respondent="who")

@@ -119,6 +119,8 @@ def _response(context: Context) -> Iterator[Section]:
         Column("Possible for all invited", table["worst"], figure, upper=table["best"]),
         Column("Tipping gap", table["tipping_gap"], number(wording.decimals)),
     ]
+    if table["worst"].isna().all():
+        del columns[-2]
     notes = [
         "The tipping gap is how far the score of those who did not answer would have to be from "
         f"the respondents’ for the interval to reach {wording.score(benchmark)}."
@@ -139,7 +141,7 @@ def _response(context: Context) -> Iterator[Section]:
     ]
     if len(shown) < len(table):
         blocks.append(Text(f"Showing {MOST_ROWS:,} segments. {SEE_EXCEL}", "note", only="html"))
-    findings = _findings(table.iloc[0], people, benchmark, wording)
+    findings = _findings(table.iloc[0], people, given.get("benchmark"), wording)
     yield Section("", "", blocks, findings=findings, method=[_METHOD])
 
 
@@ -168,26 +170,30 @@ def _has_own_headcounts(context: Context) -> bool:
     return bool(context.scores.keys) and by_name and request.strata is None
 
 
-def _findings(row: "pd.Series[Any]", people: str, benchmark: float, say: Wording) -> list[Finding]:
+def _findings(
+    row: "pd.Series[Any]", people: str, benchmark: float | None, say: Wording
+) -> list[Finding]:
     if pd.isna(row["response_rate"]):
         return []
     text = (
         f"The response rate is {percent(row['response_rate'])}: {whole(row[people])} of the "
-        f"{whole(row['invited'])} invited."
+        f"{whole(row['invited'])}{' people' * (people != 'n')} invited."
     )
-    if row["response_rate"] == 1 or pd.isna(tipping := row["tipping_gap"]):
+    if benchmark is None or row["response_rate"] == 1 or pd.isna(tipping := row["tipping_gap"]):
         return [Finding(text)]
     level, above = say.score(benchmark), row["nps"] > benchmark
     side = "above" if above else "below"
     # How far the silent can move the score. Weights may already have assumed much of them.
     reach = abs(row["nps"] - row["worst" if above else "best"])
     if tipping == 0:
-        verdict = f"Even if the others think alike, the score cannot be told from {level}."
+        verdict = (
+            f"Even if those who did not answer think alike, the score cannot be told from {level}."
+        )
     elif tipping * (1 - row["response_rate"]) > reach:
-        verdict = f"Whatever the others think, the score is {side} {level}."
+        verdict = f"Whatever those who did not answer think, the score is {side} {level}."
     else:
         verdict = (
-            f"The score is {side} {level}, unless the others would score at least "
+            f"The score is {side} {level}, unless those who did not answer would score at least "
             f"{say.gap(tipping)} {'lower' if above else 'higher'} than those who answered."
         )
     return [Finding(f"{text} {verdict}")]
