@@ -145,7 +145,7 @@ def banner_index(banner: Banner, groups: pd.Index | None, order: Ints) -> pd.Mul
     starts = np.cumsum([1, *(len(each.labels) for each in banner.by)])
     segments = [ALL, *(text for each in banner.by for text in each.labels)]
     # One level of an index cannot hold both 1 and True, and a number must not print as True.
-    numbers = {x: x for x in segments if is_number(x)}
+    numbers: dict[object, Any] = {x: x for x in segments if is_number(x)}
     segments = [numbers.get(x, x) if isinstance(x, bool | np.bool_) else x for x in segments]
     segment = np.where(variable < 0, 0, starts[variable] + label)
     return _index(

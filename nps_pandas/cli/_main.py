@@ -84,8 +84,8 @@ def _run(verbs: NPSAccessor, flags: argparse.Namespace) -> None:
             verbs, arguments["weights"] = raked(verbs, flags.raking, arguments, named)
         notes = arguments["weights"].attrs
         _say(
-            f"raked to {listing(notes['raked_to'])}: effective size {notes['n_eff']:,.0f}, "
-            f"largest weight {notes['max_weight']:.2f}"
+            f"raked to {listing(notes['raked_to'])}: largest weight {notes['max_weight']:.2f}, "
+            f"effective size {notes['n_eff']:,.0f} by the spread of the weights alone"
         )
     with _spelling(flags.call.flags):
         result = getattr(verbs, name)(**arguments)

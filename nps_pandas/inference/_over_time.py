@@ -234,7 +234,7 @@ def _mark_series(segments: Followed, overall: Followed, alpha: float) -> None:
     others = segments.table, overall.table, overall.changes
     moved = any(table["significant"].any() for table in others)
     adjusted = segments.changes["p_adjusted"]
-    moved |= (adjusted < _SEGMENTS * alpha).any()
+    moved |= bool((adjusted < _SEGMENTS * alpha).any())
     segments.changes["significant"] = moved & (adjusted < alpha)
 
 

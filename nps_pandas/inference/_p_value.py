@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
 from nps_pandas._checks import check_choice
-from nps_pandas._errors import NPSError, spell
+from nps_pandas._errors import NPSError, quote, spell
 from nps_pandas._moments import divide, normal_quantile
 from nps_pandas._types import Floats, Ints
 from nps_pandas.intervals._base import IntervalEstimator
@@ -60,7 +60,8 @@ def check_correction(correction: object) -> str:
     try:
         name = check_choice("correction", "none" if name is None else name, _CORRECTIONS)
     except NPSError as error:
-        raise NPSError(f"{error} The ratings are named with {spell('column')}.") from None
+        hint = f"The ratings are named with {spell('column')}, and the segments with {spell('by')}."
+        raise NPSError(f"{str(error).replace(quote(name), quote(correction))} {hint}") from None
     return "benjamini_hochberg" if name.endswith("bh") else name
 
 

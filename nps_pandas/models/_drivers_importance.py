@@ -77,7 +77,8 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     above = np.maximum(below, np.sqrt(2 * (errors.clip(0) ** 2).mean(axis=0)))
 
     def arcsine(t: Floats) -> Floats:
-        return np.sin(np.clip([angle - t * below, angle + t * above], 0, np.pi / 2)) ** 2
+        ends = np.clip([angle - t * below, angle + t * above], 0, np.pi / 2)
+        return np.asarray(np.sin(ends) ** 2)
 
     # The shares θ with (part - θ·total)² ≤ t²·var(part - θ·total), or a·θ² - 2b·θ + c ≤ 0.
     part = 2 * parts - replicates.mean(axis=0)

@@ -80,7 +80,7 @@ def build(context: Context) -> Iterator[Section]:
 
     def describe(at: int) -> tuple[str, str]:
         row = table.loc[at]
-        if (name := with_kind(row["name"], row["variable"])) == row["name"]:
+        if (name := with_kind(str(row["name"]), row["variable"])) == row["name"]:
             name += f" ({shorten(str(row['variable']), 40)})"
         return name, "everyone else"
 

@@ -22,6 +22,7 @@ from nps_pandas.display.report._blocks import (
 )
 from nps_pandas.display.report._context import Context
 from nps_pandas.display.report._formats import COUNT, P_VALUE, score
+from nps_pandas.display.report.sections._gaps import with_kind
 from nps_pandas.display.report.sections._shared import (
     MOST_ROWS,
     SEE_EXCEL,
@@ -70,7 +71,8 @@ def _findings(scores: Scores) -> list[Finding]:
                 f"scores {wording.gap(row['gap'])} {word} than the rest: {pair}, "
                 f"from {counted(row['n'], 'answer')}."
             )
-            found.append(Finding(text, row["name"], sign))
+            name = with_kind(row["name"], scores.keys[0]) if len(scores.keys) == 1 else row["name"]
+            found.append(Finding(text, name, sign))
         if (more := len(side) - _MOST_SENTENCES) > 0:
             verb = "is" if more == 1 else "are"
             text = f"{counted(more, 'more segment')} {verb} {word} too, as the table shows."

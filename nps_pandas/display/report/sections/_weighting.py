@@ -57,6 +57,8 @@ def build(context: Context) -> Iterator[Section]:
         if size == float("inf")
         else f"the {counted(overall['n'], 'answer')} have an effective size of {whole(size)}"
     )
+    if context.request.has_structure and size != float("inf"):
+        precision += " under the whole sample design"
     text = f"With the weights, {precision}."
     if not withholds_unweighted(context):
         ends = wording.score(plain), wording.score(overall["nps"])
