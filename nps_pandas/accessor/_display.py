@@ -14,6 +14,7 @@ from nps_pandas._extras import require
 from nps_pandas._option import declared
 from nps_pandas.accessor._base import Accessor
 from nps_pandas.accessor._breakdowns import AskedTables
+from nps_pandas.accessor._calendar_options import Dating, warn_of_trend
 from nps_pandas.accessor._follow import follow, report_timing
 from nps_pandas.accessor._options import (
     ColumnNames,
@@ -22,7 +23,6 @@ from nps_pandas.accessor._options import (
 )
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
 from nps_pandas.accessor._tables import methods_of
-from nps_pandas.accessor._timing import Dating, warn_of_trend
 from nps_pandas.accessor._verb import options_of, verb
 from nps_pandas.display._scores import Scores
 from nps_pandas.display._tables import named_crosstab, named_hierarchy

@@ -8,9 +8,9 @@ import numpy as np
 from nps_pandas._errors import NPSError, spell
 from nps_pandas._option import declared
 from nps_pandas._types import Ints
+from nps_pandas.accessor._calendar_options import Dating, Timing
 from nps_pandas.accessor._options import Options
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
-from nps_pandas.accessor._timing import Dating, Timing
 from nps_pandas.display._calendar import Calendar
 from nps_pandas.display._trend import Trend
 from nps_pandas.inference._over_time import Periods

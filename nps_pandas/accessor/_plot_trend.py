@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any, Unpack
 
 from nps_pandas.accessor._base import Accessor
+from nps_pandas.accessor._calendar_options import Timing, warn_of_trend
 from nps_pandas.accessor._display import check_plotting, scores_of
 from nps_pandas.accessor._follow import follow
 from nps_pandas.accessor._options import ColumnNames
 from nps_pandas.accessor._settings import Settings
 from nps_pandas.accessor._time import TrendOptions
-from nps_pandas.accessor._timing import Timing, warn_of_trend
 from nps_pandas.accessor._verb import verb
 from nps_pandas.display._trend import Trend
 

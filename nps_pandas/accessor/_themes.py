@@ -9,10 +9,10 @@ import pandas as pd
 from nps_pandas._errors import ColumnError, NPSError, spell
 from nps_pandas._option import Option
 from nps_pandas.accessor._base import Accessor, Part, cross, json_safe, tabulate
+from nps_pandas.accessor._calendar_options import Timing, Zone, warn_of_trend
 from nps_pandas.accessor._display import check_plotting
 from nps_pandas.accessor._options import Column, ColumnNames, Correction, Level, Rowwise
 from nps_pandas.accessor._settings import Settings
-from nps_pandas.accessor._timing import Timing, Zone, warn_of_trend
 from nps_pandas.accessor._verb import verb
 from nps_pandas.display._themes import Themes
 from nps_pandas.display._words import Wording

@@ -8,6 +8,7 @@ import pandas as pd
 
 from nps_pandas._errors import NPSError, quote
 from nps_pandas.accessor._base import Accessor, Part, cross, tabulate
+from nps_pandas.accessor._calendar_options import Dating, Timing, Zone, warn_of_trend
 from nps_pandas.accessor._compare import segments_of
 from nps_pandas.accessor._options import (
     ColumnNames,
@@ -17,7 +18,6 @@ from nps_pandas.accessor._options import (
     Options,
 )
 from nps_pandas.accessor._settings import FOR_DIFFERENCES, Settings
-from nps_pandas.accessor._timing import Dating, Timing, Zone, warn_of_trend
 from nps_pandas.accessor._verb import verb
 from nps_pandas.inference._changes import change_columns
 from nps_pandas.inference._decompose import decomposition_columns

@@ -21,7 +21,7 @@ from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.intervals._iterative import IterativeScore
 from nps_pandas.tally._tally import Tally
 
-_LEAST_FREEDOM = 0.5
+_LEAST_DOF = 0.5
 
 
 class _People(NamedTuple):
@@ -153,7 +153,7 @@ def _z(contrasts: Contrasts, effects: Effects) -> Floats:
 
     # The greatest design effect is known, while an estimated one makes z into Student's t.
     z = at(effects.greatest)
-    rows = (effects.estimated < effects.greatest) & (effects.degrees_of_freedom > _LEAST_FREEDOM)
+    rows = (effects.estimated < effects.greatest) & (effects.degrees_of_freedom > _LEAST_DOF)
     t = at(effects.estimated, rows)
     student = np.minimum(-ndtri(stdtr(effects.degrees_of_freedom[rows], -t)), t)
     z[rows] = np.maximum(z[rows], student)
@@ -162,9 +162,9 @@ def _z(contrasts: Contrasts, effects: Effects) -> Floats:
 
 def _effect_at(critical: Floats, effects: Effects) -> Floats:
     """The design effect that a normal interval needs, to be as wide as `_z` would have it."""
-    freedom = np.clip(effects.degrees_of_freedom, _LEAST_FREEDOM, 1e9)
-    student = effects.estimated * (stdtrit(freedom, ndtr(-critical)) / critical) ** 2
-    return np.minimum(np.where(freedom > _LEAST_FREEDOM, student, np.inf), effects.greatest)
+    dof = np.clip(effects.degrees_of_freedom, _LEAST_DOF, 1e9)
+    student = effects.estimated * (stdtrit(dof, ndtr(-critical)) / critical) ** 2
+    return np.minimum(np.where(dof > _LEAST_DOF, student, np.inf), effects.greatest)
 
 
 def _reach(

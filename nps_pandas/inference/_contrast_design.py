@@ -83,7 +83,7 @@ class _Series:
         rows = (mass**2 / independent).min(axis=0)  # Kish's size of the smaller side
 
         designed, weighted = self._variances(g, fitted)
-        greatest, freedom = np.ones(len(g)), rows - 1
+        greatest, dof = np.ones(len(g)), rows - 1
         units = self.clusters.shape[0]
         if units:
             in_clusters = np.stack([self.clusters @ side.T for side in sides])
@@ -96,8 +96,8 @@ class _Series:
             designed = designed / kept * (1 - 1 / max(self.sampled, 2))
             weighted = weighted / np.maximum(1 - 1 / rows, 0.5)
             # Satterthwaite's count of clusters, less what the fit and the strata take.
-            freedom = alike**2 / (each.sum(axis=0) ** 2).sum(axis=0) * kept
-            freedom *= (units - self.strata) / max(units - 1, 1)
+            dof = alike**2 / (each.sum(axis=0) ** 2).sum(axis=0) * kept
+            dof *= (units - self.strata) / max(units - 1, 1)
 
         # Pseudo-answers on each side steady the ratio. They are as clustered as the answers are
         # about the segment's one score, which shows even where a side is unanimous.
@@ -105,7 +105,7 @@ class _Series:
         clustering = np.fmax(divide(*self._variances(g, np.full_like(g, score))), fpc)
         clustering = np.minimum(clustering, greatest * fpc)
         estimated = (designed + pseudo * clustering) / (weighted + pseudo)
-        return Effects(np.maximum(estimated, CENSUS), np.maximum(greatest * fpc, CENSUS), freedom)
+        return Effects(np.maximum(estimated, CENSUS), np.maximum(greatest * fpc, CENSUS), dof)
 
     def _variances(self, g: Floats, fitted: Floats) -> tuple[Floats, Floats]:
         """The linearised variances under the design, and with the weights alone."""

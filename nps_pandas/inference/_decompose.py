@@ -85,8 +85,8 @@ class _Uncertainty:
         if self.design.has_structure:
             covariance = self.design.covariance(influence_values(tally.weights), before, before + 1)
             self.r = correlation(estimates.take(before), estimates.take(before + 1), covariance)
-        freedom = np.maximum(degrees_of_freedom(tally).reshape(-1, 2).max(axis=1), 2)
-        self.t = stdtrit(freedom, 1 - alpha / 2)
+        dof = np.maximum(degrees_of_freedom(tally).reshape(-1, 2).max(axis=1), 2)
+        self.t = stdtrit(dof, 1 - alpha / 2)
 
     def reach(self, part: _Part) -> Floats:
         """How far each segment's interval reaches down and up."""

@@ -40,7 +40,7 @@ MOST_ANSWERS = 1e8  # a segment with more, or a census, counts as this many
 _MOST_EVIDENCE = 200
 _SIZE_CLASSES = 24
 _SCALE_NODES, _SLOPE_NODES, _ZOOMS, _NEGLIGIBLE = 32, 21, 4, 8.0
-_LOG_SCALES = np.linspace(*np.log([_LEAST_SCALE, _MOST_SCALE]), 2 * _SCALE_NODES + 1)[1::2]
+_LOG_SCALES = np.linspace(np.log(_LEAST_SCALE), np.log(_MOST_SCALE), 2 * _SCALE_NODES + 1)[1::2]
 _SHAPES = list(product(_TAIL_DFS, np.exp(_LOG_SCALES)))
 _LEAST_WEIGHT = 1e-6
 

@@ -52,11 +52,15 @@ def log_wealth(counts: Floats, m: Floats, sd: float) -> Floats:
     least, most = -divide(1, 1 - m), divide(1, 1 + m)
 
     def log_integrand(stake: Floats) -> Floats:
-        logs = (count * np.log1p(np.maximum(stake * gain, -1 + 1e-16)) for count, gain in outcomes)
+        logs = (
+            count * np.log1p(np.maximum(stake * payoff, -1 + 1e-16)) for count, payoff in outcomes
+        )
         return np.asarray(sum(logs) - (stake / sd) ** 2 / 2)
 
     def slope(stake: Floats) -> Floats:
-        terms = (count * gain / np.maximum(1 + stake * gain, 1e-16) for count, gain in outcomes)
+        terms = (
+            count * payoff / np.maximum(1 + stake * payoff, 1e-16) for count, payoff in outcomes
+        )
         return np.asarray(sum(terms) - stake / sd**2)
 
     # The slope falls at least as fast as π's own, which limits where the peak and the ends can be.

@@ -29,7 +29,7 @@ from nps_pandas.models._covariates import Covariates
 from nps_pandas.tally._rows import Rows
 from nps_pandas.tally._tally import Tally
 
-_DOUBTED_CLUSTERS = 4  # with this many degrees of freedom, half of a fall in variance is believed
+_PRIOR_CLUSTERS = 4  # with this many degrees of freedom, half of a fall in variance is believed
 
 
 @dataclass(frozen=True)
@@ -48,13 +48,13 @@ class _Rescaling:
         before: Floats,
         after: Floats,
         pseudo: Floats,
-        trust: Floats | float,
-        freedom: float,
+        credibility: Floats | float,
+        dof: float,
     ) -> "_Rescaling":
         # The pseudo-answers steady the ratio in small segments, as they do a design effect.
         effect = np.nan_to_num(divide(after + pseudo, before + pseudo), nan=1)
-        effect = np.maximum(effect, 1 - trust * (1 - effect))
-        return cls(shift, effect, np.maximum(after - before, 0), freedom)
+        effect = np.maximum(effect, 1 - credibility * (1 - effect))
+        return cls(shift, effect, np.maximum(after - before, 0), dof)
 
     def apply(
         self, at: Ints, center: Floats, lower: Floats, upper: Floats, alpha: Array | float
@@ -88,7 +88,7 @@ def adjusted_columns(
     nothing = np.full(size, np.nan)
     adjusted = others = nothing
     before = after = Variances(nothing, nothing)
-    inflation, freedom = 1.0, 1.0
+    inflation, dof = 1.0, 1.0
     curves: dict[Hashable, Floats] = {}
     if len(rows):
         covariates = Covariates.of([values.iloc[used] for values in columns], rows.segment)
@@ -98,15 +98,15 @@ def adjusted_columns(
         _warn_of_poor_overlap(model, covariates, tally, labels)
         # A straight line can pass the ends of the scale, which no true score does.
         adjusted, others = np.clip(model.adjusted, -1, 1), np.clip(model.others, -1, 1)
-        freedom, residual = _degrees_of_freedom(model), model.residual
+        dof, residual = _degrees_of_freedom(model), model.residual
         for at in np.flatnonzero(covariates.numeric).tolist():
             curves[covariates.names[covariates.owner[at]]] = model.curvature(at, residual)
     adjusted = np.where(own.shown, adjusted, np.nan)
     difference = np.where(rest.shown, adjusted - others, np.nan)
 
-    pseudo, trust = _pseudo_variance(own), _trust(own, rows)
+    pseudo, credibility = _pseudo_variance(own), _credibility(own, rows)
     score = _Rescaling.of(
-        adjusted - own.nps, before.score, inflation * after.score, pseudo, trust, freedom
+        adjusted - own.nps, before.score, inflation * after.score, pseudo, credibility, dof
     )
     lower, upper = bounds(estimator, own, alpha, clip=False)
     lower, upper = score.apply(np.arange(size), (lower + upper) / 2, lower, upper, alpha)
@@ -120,7 +120,7 @@ def adjusted_columns(
     raw, r = own.nps - rest.nps, correlation(own, rest, covariance)
     pseudo = pseudo + _pseudo_variance(rest)
     gap = _Rescaling.of(
-        difference - raw, before.difference, inflation * after.difference, pseudo, trust, freedom
+        difference - raw, before.difference, inflation * after.difference, pseudo, credibility, dof
     )
 
     def slack(at: Ints, alphas: Array | float) -> Floats:
@@ -133,10 +133,10 @@ def adjusted_columns(
     if np.count_nonzero(tally.weights.any(axis=1)) == 2:
         correction = "none"
     if correction != "none":
-        at = np.flatnonzero(p_value < alpha)
-        alike = _with_score(rest.take(at), (own.nps - difference)[at])
-        deviance = chdtri(1, _likelihood_ratio(own.take(at), alike, r[at], p_value[at]))
-        p_value[at] = checked(p_value[at], chdtrc(1, divide(deviance, gap.effect[at])), alpha)
+        far = np.flatnonzero(p_value < alpha)
+        alike = _with_score(rest.take(far), (own.nps - difference)[far])
+        deviance = chdtri(1, _likelihood_ratio(own.take(far), alike, r[far], p_value[far]))
+        p_value[far] = checked(p_value[far], chdtrc(1, divide(deviance, gap.effect[far])), alpha)
     p_adjusted = adjust(p_value, correction)
     return {
         "nps": own.nps * factor,
@@ -167,12 +167,12 @@ def _pseudo_variance(estimates: Estimates) -> Floats:
     return estimates.pseudo_variance
 
 
-def _trust(estimates: Estimates, rows: Rows) -> Floats | float:
+def _credibility(estimates: Estimates, rows: Rows) -> Floats | float:
     """How much of a fall in variance to believe. Over few clusters, a fall is often luck."""
     if rows.sampling.cluster is None or estimates.structure is None:
         return 1.0
-    freedom = np.fmax(estimates.structure.degrees_of_freedom, 0)
-    return np.asarray(freedom / (freedom + _DOUBTED_CLUSTERS))
+    dof = np.fmax(estimates.structure.degrees_of_freedom, 0)
+    return np.asarray(dof / (dof + _PRIOR_CLUSTERS))
 
 
 def _degrees_of_freedom(model: CaseMix) -> float:

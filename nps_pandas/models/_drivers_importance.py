@@ -58,7 +58,7 @@ def relative_weights(covariances: Floats) -> Floats:
     return np.asarray((root**2 @ slopes**2)[..., 0])
 
 
-def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: float) -> Floats:
+def share_bounds(parts: Floats, replicates: Floats, dof: Floats, alpha: float) -> Floats:
     """The lower and upper bounds of each share: the hull of two intervals.
 
     Noise adds to every part, which pulls the shares towards equality, and a part cannot go below 0.
@@ -67,7 +67,7 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     """
     if len(parts) == 1:
         return np.ones((2, 1))
-    t = stdtrit(freedom, 1 - alpha / 2)
+    t = stdtrit(dof, 1 - alpha / 2)
     totals = replicates.sum(axis=1, keepdims=True)
     share = parts / parts.sum()
     angle = np.arcsin(np.sqrt(share))
@@ -93,14 +93,14 @@ def share_bounds(parts: Floats, replicates: Floats, freedom: Floats, alpha: floa
     # Fieller's interval has no ends unless the total is far above its noise. If an F test still
     # finds that the items explain something, the end towards equal shares stands, at half of alpha.
     noise = totals.mean() - parts.sum()
-    real = parts.sum() > fdtri(len(parts), freedom, 1 - alpha) * noise
-    (lower, upper), large = arcsine(stdtrit(freedom, 1 - alpha / 4)), share > 1 / len(parts)
+    real = parts.sum() > fdtri(len(parts), dof, 1 - alpha) * noise
+    (lower, upper), large = arcsine(stdtrit(dof, 1 - alpha / 4)), share > 1 / len(parts)
     one_end = np.where(real & large, lower, 0.0), np.where(real & ~large, upper, 1.0)
     lower, upper = np.where((a > 0) & (total > 0), hull, one_end)
     return np.array([lower.clip(0, share), upper.clip(share, 1)])
 
 
-def ranks(parts: Floats, replicates: Floats, freedom: Floats, alpha: float) -> Floats:
+def ranks(parts: Floats, replicates: Floats, dof: Floats, alpha: float) -> Floats:
     """Each item's rank, and the best and worst that it may truly be (Mogstad et al. 2023).
 
     An item is tested against each of the others with Holm's correction. Only those that differ
@@ -113,7 +113,7 @@ def ranks(parts: Floats, replicates: Floats, freedom: Floats, alpha: float) -> F
     variance = np.add.outer(covariance.diagonal(), covariance.diagonal()) - 2 * covariance
     lead = np.subtract.outer(size, size)
     t = abs(lead) / np.sqrt(variance.clip(1e-24))
-    p_value = 2 * stdtr(np.minimum.outer(freedom, freedom), -t)
+    p_value = 2 * stdtr(np.minimum.outer(dof, dof), -t)
     order = np.argsort(p_value, axis=1)[:, :-1]  # an item's p-value against itself is 1
     passed = np.take_along_axis(p_value, order, axis=1) < alpha / np.arange(items - 1, 0, -1)
     clear = np.take_along_axis(lead, order, axis=1) * np.logical_and.accumulate(passed, axis=1)

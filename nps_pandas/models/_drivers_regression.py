@@ -100,14 +100,14 @@ def fit_slopes(regressors: Regressors, rows: Rows) -> Slopes:
     once = bessel(sampled[np.unique(rows.sampling.stratum)].sum())
     reduced = rows.covariance(influence * unbiased[unit], diagonal=True) / once
 
-    freedom = _degrees_of_freedom(due, count, rows) * (count @ (due * retained.clip(0, 1)))
-    freedom /= count @ due
+    dof = _degrees_of_freedom(due, count, rows) * (count @ (due * retained.clip(0, 1)))
+    dof /= count @ due
     fpc = 1 - rows.sampling.fraction[rows.sampling.stratum]
     pseudo = PSEUDO_VARIANCE * (rows.frequency * fpc * weight**2) @ a**2
-    blended = (freedom * reduced + PSEUDO_ANSWERS * pseudo) / (freedom + PSEUDO_ANSWERS)
+    blended = (dof * reduced + PSEUDO_ANSWERS * pseudo) / (dof + PSEUDO_ANSWERS)
     variance = rows.covariance(influence, diagonal=True)
     corrected = np.maximum(blended, reduced)
-    return Slopes(slope, variance, corrected, freedom + PSEUDO_ANSWERS, x @ slope, residual)
+    return Slopes(slope, variance, corrected, dof + PSEUDO_ANSWERS, x @ slope, residual)
 
 
 def sampling_units(rows: Rows) -> tuple[Ints, Floats]:
@@ -158,5 +158,5 @@ def mean_margins(values: Floats, mean: Floats, rows: Rows, alpha: float) -> Floa
     unit, count = sampling_units(rows)
     u = a * rows.weight[:, None]
     due = (u if rows.sampling.cluster is None else _members(rows, unit) @ u) ** 2
-    freedom = np.maximum(_degrees_of_freedom(due, count, rows) - 1, 1)
-    return np.asarray(stdtrit(freedom, 1 - alpha / 2) * np.sqrt(variance))
+    dof = np.maximum(_degrees_of_freedom(due, count, rows) - 1, 1)
+    return np.asarray(stdtrit(dof, 1 - alpha / 2) * np.sqrt(variance))

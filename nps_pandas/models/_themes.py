@@ -66,10 +66,10 @@ def theme_columns(
     (rows, tags, sample), alpha = mentions, estimator._alpha()
     effects: list[Effects] = []
     predicted = sample is not None and not sample.known.all()
-    freedom = _degrees_of_freedom(rows) if predicted and request.has_design else None
+    dof = _degrees_of_freedom(rows) if predicted and request.has_design else None
     for theme in range(len(tags.labels)):
         if sample is not None and predicted:
-            effects.append(corrected_effects(rows, sample.theme(theme), alpha, freedom))
+            effects.append(corrected_effects(rows, sample.theme(theme), alpha, dof))
         else:
             given, far_tail = mentions.given(theme), correction != "none"
             effects.append(counted_effects(rows, given, alpha, request.has_design, far_tail))
@@ -108,14 +108,14 @@ def growth_columns(mentions: Mentions, periods: int, alpha: float, correction: s
     # A line through a hidden period's share could give it away.
     keep = np.flatnonzero(~_too_few(rows)[rows.segment])
     rows, size = rows.take(keep), rows.size // periods
-    freedom = _degrees_of_freedom(rows.regroup(rows.segment // periods, size))
+    dof = _degrees_of_freedom(rows.regroup(rows.segment // periods, size))
     found = []
     for theme in range(len(tags.labels)):
         membership, tagging = mentions.given(theme) * 1.0, np.zeros(len(mentions.rows))
         if sample is not None:
             predicted = sample.theme(theme)
             membership, tagging = predicted.membership, (1 - sample.rate) * predicted.residual**2
-        found.append(growth(rows, periods, membership[keep], tagging[keep], freedom, alpha))
+        found.append(growth(rows, periods, membership[keep], tagging[keep], dof, alpha))
     rise, lower, upper, p_value = np.stack(found, axis=-1)
     adjusted = adjust(p_value.ravel(), correction).reshape(p_value.shape)
     columns = {

@@ -107,8 +107,8 @@ def corrected_effects(
         ratio = np.nan_to_num(divide(parts.variance.sum(axis=0), parts.variance[0]), nan=1)
         return effect, parts, degrees_of_freedom * np.minimum(ratio, 1e3) ** 2
 
-    def arms(parts: Parts, freedom: Floats) -> tuple[Floats, Floats]:
-        critical = -stdtrit(freedom, alpha / 2)
+    def arms(parts: Parts, dof: Floats) -> tuple[Floats, Floats]:
+        critical = -stdtrit(dof, alpha / 2)
         return parts.towards(-1).reach(critical), parts.reach(critical)
 
     a = divide(np.ones(3), size)
@@ -116,16 +116,16 @@ def corrected_effects(
     shares = share, np.maximum(share - down, 0), np.minimum(share + up, 1)
 
     impact, a = overall - rest, divide(RECODE - rest[:, None], total(everyone - with_)[:, None])
-    _, parts, freedom = linearise(a, divide(RECODE - overall[:, None], size) - a)
-    down, up = arms(parts, freedom)
+    _, parts, dof = linearise(a, divide(RECODE - overall[:, None], size) - a)
+    down, up = arms(parts, dof)
     most = 2 * shares[2]  # an impact is the share times a gap of at most 2
     impacts = impact, np.maximum(impact - down, -most), np.minimum(impact + up, most)
     z = parts.towards(np.where(impact > 0, -1, 1)).z(np.abs(impact))
-    p_value = np.where(share > 0, 2 * stdtr(freedom, -z), np.nan)
+    p_value = np.where(share > 0, 2 * stdtr(dof, -z), np.nan)
 
     # Fieller's interval for the theme's own score: every θ for which Σ w·t*·(y - θ) may be 0.
-    effect, _, freedom = linearise(RECODE - own[:, None], 0 * everyone)
-    critical = -stdtrit(freedom, alpha / 2)
+    effect, _, dof = linearise(RECODE - own[:, None], 0 * everyone)
+    critical = -stdtrit(dof, alpha / 2)
 
     def holds(theta: Floats) -> Bools:
         a = RECODE - theta[:, None]

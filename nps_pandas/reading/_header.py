@@ -49,7 +49,7 @@ class Header:
     names: Row  # blank where a column has none
     questions: Row
     rows: tuple[int, ...]  # the positions of its rows
-    doubt: str = ""  # a warning for the user
+    warning: str = ""  # a warning for the user
     import_ids: bool = False  # it ends in the row that only Qualtrics writes
 
     @property
@@ -67,7 +67,7 @@ def find_header(rows: Sequence[Row], given: tuple[int, ...] | None = None) -> He
         raise ReadError("It is empty: no cell has a value. Export it again.")
     head = [rows[place] for place in places]
     _refuse_summary(head, places)
-    top, doubt = _pass_titles(head, places)
+    top, warning = _pass_titles(head, places)
     names, below = head[top], head[top + 1 :]
     places = places[top:]
     if len(below) > 1 and _is_import_ids(below[1]):
@@ -81,12 +81,12 @@ def find_header(rows: Sequence[Row], given: tuple[int, ...] | None = None) -> He
         return Header(joined, joined, tuple(places[:2]))
     _refuse_answers_as_names(names, below, places)
     if below and _is_units(below[0], Body(below[1:])):
-        doubt = (
+        warning = (
             f"Row {places[1] + 1} ({listing(filter(None, below[0]), 4)}) is left out as part of "
             f"the header. If it is a respondent, pass {spell('header', places[0])}."
         )
-        return Header(names, [], tuple(places[:2]), doubt)
-    return Header(names, [], (places[0],), doubt)
+        return Header(names, [], tuple(places[:2]), warning)
+    return Header(names, [], (places[0],), warning)
 
 
 def unique_names(names: Sequence[str]) -> list[str]:
@@ -145,7 +145,7 @@ def _heads_counts(row: Row) -> bool:
 
 def _pass_titles(head: list[Row], places: list[int]) -> tuple[int, str]:
     """The first row that is no title, note or row of group names, and any doubt about it."""
-    top, widest, doubt = 0, len(filled(head[0])), ""
+    top, widest, warning = 0, len(filled(head[0])), ""
     for index in range(1, min(len(head), _DEEPEST_HEADER)):
         above, row = head[top], head[index]
         width = len(filled(row))
@@ -178,15 +178,15 @@ def _pass_titles(head: list[Row], places: list[int]) -> tuple[int, str]:
         else:
             continue
         if certain:
-            top, doubt = index, ""
+            top, warning = index, ""
         elif likely:
-            doubt = (
+            warning = (
                 f"Row {places[index] + 1} ({listing(filter(None, row), 4)}) is taken as the "
                 f"header, and what is above it as a title. If row {places[top] + 1} is the header, "
                 f"pass {spell('header', places[top])}."
             )
             top = index
-    return top, doubt
+    return top, warning
 
 
 def _is_note(row: Row) -> bool:

@@ -100,8 +100,8 @@ def answer_places(rows: list[Row], start: int, width: int) -> list[int]:
 
 def check_start(header: Header, body: list[Row], options: ReadOptions) -> None:
     """Warn of a doubtful header, and refuse text that is no table."""
-    if header.doubt:
-        warn(header.doubt)
+    if header.warning:
+        warn(header.warning)
     if options.header is None:
         _refuse_prose(body)
 

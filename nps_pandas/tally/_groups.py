@@ -9,8 +9,8 @@ import pandas as pd
 
 from nps_pandas._errors import ColumnError, quote, spell
 from nps_pandas._types import Array, Bools, Floats, Ints
+from nps_pandas.tally._cautions import warn_of_spellings
 from nps_pandas.tally._count import Cells, Digit, count_slots
-from nps_pandas.tally._doubts import warn_of_spellings
 from nps_pandas.tally._pandas_internals import codes_and_index, key_values
 from nps_pandas.tally._slots import Slots, most_slots
 

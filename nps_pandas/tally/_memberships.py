@@ -11,7 +11,7 @@ from scipy import sparse
 
 from nps_pandas._errors import ColumnError, NPSError, quote, spell
 from nps_pandas._types import Bools
-from nps_pandas.tally._doubts import warn_of_spellings
+from nps_pandas.tally._cautions import warn_of_spellings
 
 _LISTS = (list, tuple, set, frozenset, np.ndarray)
 _TYPED_SEPARATORS = {"\\n": "\n", "\\t": "\t"}  # as a shell passes them on

@@ -12,7 +12,7 @@ import pandas as pd
 from nps_pandas._errors import ColumnError, NPSError, counted, listing, quote, spell, warn
 from nps_pandas.ratings._categories import check_against_categories
 from nps_pandas.ratings._find import find_column
-from nps_pandas.tally import _doubts as doubts
+from nps_pandas.tally import _cautions as cautions
 from nps_pandas.tally import _pandas_internals as internals
 from nps_pandas.tally._added_up import warn_if_added_up
 from nps_pandas.tally._groups import Groups
@@ -155,7 +155,7 @@ class PandasSource:
         if request.frequency is None:
             warn_if_added_up(frame, column, lambda: self._keys + self._names_of(request.sources()))
         clustered = request.clusters is not None or request.respondent is not None
-        doubts.warn_of_suspect_rows(frame, lambda: self.groups.codes, ["repeats"] * clustered)
+        cautions.warn_of_suspect_rows(frame, lambda: self.groups.codes, ["repeats"] * clustered)
 
     def ratings(self, column: Hashable) -> "pd.Series[Any]":
         return self.data if isinstance(self.data, pd.Series) else self.values("column", column)

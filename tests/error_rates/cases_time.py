@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from nps_pandas.accessor._calendar_options import Timing
 from nps_pandas.accessor._follow import follow
 from nps_pandas.accessor._settings import Settings
-from nps_pandas.accessor._timing import Timing
 from tests.error_rates.cases_comparisons import any_alarm
 from tests.error_rates.cases_scores import BY
 from tests.error_rates.grid import Case, Outcome, covers

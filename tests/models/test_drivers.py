@@ -78,10 +78,10 @@ def test_intervals_follow_their_definition(design):
         due = members @ u**2
         retained = (((members * u) @ (np.eye(240) - z @ maker)) ** 2).sum(axis=1) / due
         reduced = design_variance(u * residual / np.sqrt(retained @ members), design) * (m - 1) / m
-        freedom = due.sum() * (due @ retained.clip(max=1)) / (due @ due) * (m - strata) / (m - 1)
+        dof = due.sum() * (due @ retained.clip(max=1)) / (due @ due) * (m - strata) / (m - 1)
         pseudo = 4000 * due.sum() * (0.5 if "population" in design else 1)
-        error = np.sqrt(np.maximum(reduced, (freedom * reduced + 2 * pseudo) / (freedom + 2)))[0]
-        t = stats.t(freedom + 2, row["impact"], error)
+        error = np.sqrt(np.maximum(reduced, (dof * reduced + 2 * pseudo) / (dof + 2)))[0]
+        t = stats.t(dof + 2, row["impact"], error)
         assert [row["lower"], row["upper"]] == pytest.approx(t.interval(0.9))
         assert row["p_value"] == pytest.approx(2 * min(t.cdf(0), t.sf(0)))
 
@@ -91,8 +91,8 @@ def test_importance_averages_every_order_of_entry():
     unexplained = cache(lambda items: w @ least_squares(FEEDBACK, w, list(items))[2] ** 2)
     for order in permutations(ITEMS):
         left = [unexplained(frozenset(order[:k])) for k in range(5)]
-        for item, gain in zip(order, -np.diff(left), strict=True):
-            parts[item] += gain
+        for item, payoff in zip(order, -np.diff(left), strict=True):
+            parts[item] += payoff
     found, parts = FEEDBACK.nps.drivers(ITEMS, weights="w"), pd.Series(parts)
     np.testing.assert_allclose(found["importance"], parts / parts.sum())
     assert list(found["rank"]) == list(parts.rank(ascending=False))
