@@ -96,6 +96,9 @@ class DriverVerbs(Accessor):
         .. [3] Johnson, J. W. (2000). A heuristic method for estimating the relative weight of
            predictor variables in multiple regression. Multivariate Behavioral Research, 35(1),
            1-19.
+        .. [4] Mogstad, M., Romano, J. P., Shaikh, A. M. and Wilhelm, D. (2023). Inference for ranks
+           with applications to mobility across neighbourhoods and academic achievement across
+           countries. Review of Economic Studies, doi:10.1093/restud/rdad006.
 
         Examples
         --------
