@@ -245,9 +245,10 @@ def test_the_tagger_is_logistic_regression_on_character_ngrams(frame):
     text = written["comment"].str.lower()
     learn, rest = text.iloc[:200], text.iloc[200:300]
     tagger = clone(ThemeTagger(C=3, ngram_range=(2, 3))).fit(learn, written[THEMES].iloc[:200])
+    penalty = {"alpha": 1 / 3} if "alpha" in LogisticRegression().get_params() else {"C": 3}
     expected = make_pipeline(
         TfidfVectorizer(analyzer="char_wb", ngram_range=(2, 3), sublinear_tf=True),
-        LogisticRegression(C=3, solver="liblinear"),
+        LogisticRegression(**penalty, solver="liblinear"),
     ).fit(learn, written["staff"].iloc[:200])
     stored = pickle.loads(pickle.dumps(tagger))
     assert stored.themes_ == THEMES
