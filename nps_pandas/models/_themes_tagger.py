@@ -89,7 +89,7 @@ class ThemeTagger(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         coef = np.zeros((len(names), features.shape[1]))
         for theme in np.flatnonzero(targets.any(axis=0) & ~targets.all(axis=0)):
             # Weighting every row by C is the same model, and newer scikit-learn deprecates C.
-            model = LogisticRegression(solver="liblinear", random_state=0)
+            model = LogisticRegression(solver="newton-cg")
             model.fit(features, targets[:, theme], sample_weight=np.full(len(targets), strength))
             coef[theme], intercept[theme] = model.coef_[0], model.intercept_[0]
         self._grams, self._tfidf, self._single = grams, tfidf, single

@@ -248,7 +248,7 @@ def test_the_tagger_is_logistic_regression_on_character_ngrams(frame):
     penalty = {"alpha": 1 / 3} if "alpha" in LogisticRegression().get_params() else {"C": 3}
     expected = make_pipeline(
         TfidfVectorizer(analyzer="char_wb", ngram_range=(2, 3), sublinear_tf=True),
-        LogisticRegression(**penalty, solver="liblinear"),
+        LogisticRegression(**penalty, solver="newton-cg"),
     ).fit(learn, written["staff"].iloc[:200])
     stored = pickle.loads(pickle.dumps(tagger))
     assert stored.themes_ == THEMES
