@@ -87,9 +87,9 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     return shown + (f" and {len(values) - most:,} more" if len(values) > most else "")
 
 
-def counted(number: float, noun: str) -> str:
-    """Write '1 row' or '2 rows'."""
-    return f"{int(number):,} {noun}{'' if number == 1 else 's'}"
+def counted(number: float, noun: str, plural: str | None = None) -> str:
+    """Write '1 row' or '2 rows'. A noun that takes no 's' gives its `plural`."""
+    return f"{int(number):,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def warn(message: str) -> None:

@@ -1,6 +1,6 @@
 """The size of each stratum's population, from the forms that ``population=`` takes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,15 @@ def is_by_segment(population: Any, segments: Ints) -> bool:
     return False
 
 
+def sizes_by_label(
+    sizes: Mapping[Any, Any], labels: pd.Index, text: Callable[[Any], object]
+) -> Floats:
+    """Each label's number, found by the label or else by its `text`; NaN where it has none."""
+    by_text = {text(label): size for label, size in sizes.items()}
+    given = [sizes.get(label, by_text.get(text(label))) for label in labels]
+    return np.array([size if is_number(size) else np.nan for size in given], dtype=float)
+
+
 def population_sizes(
     population: Any, stratum: Ints, labels: pd.Index | None, answered: Bools, needed: Bools
 ) -> Floats:
@@ -39,9 +48,7 @@ def population_sizes(
                 f"{spell('population')} gives a size by name, but there are no segments or strata "
                 f"to match the names with. Pass {spell('by')} or {spell('strata')}, or one number."
             )
-        by_text = {str(label): size for label, size in population.items()}
-        given = [population.get(label, by_text.get(str(label))) for label in labels]
-        sizes = np.array([size if is_number(size) else np.nan for size in given], dtype=float)
+        sizes = sizes_by_label(population, labels, str)
         if (lacking := np.isnan(sizes) & needed).any():
             raise DesignError(
                 f"{spell('population')} has no number for {listing(labels[lacking].unique())}. "

@@ -21,7 +21,7 @@ from nps_pandas.inference._suppression import Decision, Totals, masked
 from nps_pandas.inference._trend import trend_columns
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._tally import Tally
-from nps_pandas.tally._timeline import Timeline, Window
+from nps_pandas.tally._timeline import Timeline, Window, across
 
 # Shares of α: for the overall step or drift, the latest overall change, and all other changes.
 _OVERALL, _LATEST, _OTHERS = 0.1, 0.05, 0.05
@@ -201,11 +201,6 @@ def _sides(stretches: _Stretches, changes: pd.DataFrame) -> tuple[Bools, Bools]:
     when, start, end = (changes[name].to_numpy()[:, None] for name in ("when", "start", "end"))
     later = np.where(when < 0, stretches.times > (start + end) / 2, stretches.first >= when)
     return stretches.usable & ~later, stretches.usable & later
-
-
-def across(segments: Any, times: Any) -> Any:
-    """The cells of every group of segments in every group of periods."""
-    return sparse.csr_array(sparse.kron(sparse.csr_array(segments), times, "csr"))
 
 
 def decided_frame(columns: Columns, decision: Decision) -> pd.DataFrame:

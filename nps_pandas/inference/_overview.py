@@ -10,7 +10,7 @@ from scipy import sparse
 
 from nps_pandas.inference._compare import against_rest
 from nps_pandas.inference._describe import Columns, summary_columns
-from nps_pandas.inference._over_time import OverTime, Periods, across, decided_frame
+from nps_pandas.inference._over_time import OverTime, Periods, decided_frame
 from nps_pandas.inference._suppression import (
     Decision,
     Totals,
@@ -23,6 +23,7 @@ from nps_pandas.inference._suppression import (
 from nps_pandas.inference._tables import Tables, crosstab_columns, rollup_columns
 from nps_pandas.intervals._base import IntervalEstimator
 from nps_pandas.tally._tally import Tally
+from nps_pandas.tally._timeline import across
 
 
 @dataclass(frozen=True)

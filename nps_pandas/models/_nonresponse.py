@@ -14,6 +14,7 @@ from nps_pandas._checks import is_number, unit_factor
 from nps_pandas._errors import DesignError, NPSError, counted, listing, plain, quote, spell, warn
 from nps_pandas._moments import divide, net_score
 from nps_pandas._types import Bools, Floats, Ints
+from nps_pandas.design._population import sizes_by_label
 from nps_pandas.inference._describe import Columns, bounds
 from nps_pandas.inference._estimates import estimates_of
 from nps_pandas.intervals._base import IntervalEstimator
@@ -123,9 +124,7 @@ def _by_label(invited: Mapping[Any, Any], labels: pd.Index | None, needed: Bools
             f"{spell('invited')} gives numbers by name, but there are no segments to match the "
             f"names with. Pass {spell('by')}, or one number."
         )
-    by_text = {text(label): size for label, size in invited.items()}
-    given = [invited.get(label, by_text.get(text(label))) for label in labels]
-    sizes = np.array([size if is_number(size) else np.nan for size in given], dtype=float)
+    sizes = sizes_by_label(invited, labels, text)
     if (lacking := np.isnan(sizes) & needed).any():
         raise DesignError(
             f"{spell('invited')} has no number for {listing(labels[lacking])}. Add it."

@@ -51,7 +51,7 @@ class Spans(NamedTuple):
         ends = np.r_[0, lengths.cumsum()]
         slot = np.arange(ends[-1]) + np.repeat(self.first - ends[:-1], lengths)
         times = sparse.csr_array((np.ones(len(slot)), slot, ends), shape=(len(lengths), slots))
-        return sparse.csr_array(sparse.kron(sparse.csr_array(groups), times, "csr"))
+        return across(groups, times)
 
     def pool(self, cells: Tally, slots: int) -> Tally:
         """The tally of each segment's spans in turn, from that of its slots."""
@@ -202,3 +202,8 @@ def _year_before(edges: pd.DatetimeIndex) -> Ints:
     # An hour that the clocks repeat must not put the edges out of order.
     ordered = np.maximum.accumulate(edges.to_numpy())
     return np.searchsorted(ordered, middles.to_numpy(), side="right") - 1
+
+
+def across(segments: Any, times: Any) -> Any:
+    """The cells of every group of segments in every group of periods."""
+    return sparse.csr_array(sparse.kron(sparse.csr_array(segments), times, "csr"))

@@ -55,8 +55,7 @@ def compose(context: Context, title: str | None) -> Document:
 def _subtitle(context: Context) -> str:
     scores, parts = context.scores, [counted(context.overall["n"], "answer")]
     if scores.by_person:
-        people = int(context.overall["respondents"])
-        parts[0] += f" from {people:,} {'person' if people == 1 else 'people'}"
+        parts[0] += f" from {counted(context.overall['respondents'], 'person', 'people')}"
     if scores.keys:
         parts.append(counted(len(scores.table), "segment") + scores.by)
     if context.trend is not None and len(calendar := context.trend.calendar):

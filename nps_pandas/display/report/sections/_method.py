@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from nps_pandas._errors import counted
 from nps_pandas.display._words import joined
 from nps_pandas.display.report._blocks import Section, Text
 from nps_pandas.display.report._context import Context
@@ -34,10 +35,10 @@ def _lines(context: Context) -> list[str]:
         f"−{wording.factor:g} to +{wording.factor:g}."
     )
     if request.respondent is not None:
-        people = int(context.overall["respondents"])
+        people = counted(context.overall["respondents"], "person", "people")
         score += (
-            f" The answers come from {people:,} {'person' if people == 1 else 'people'}, and each "
-            f"counts once in a score, by {each_person(context)}."
+            f" The answers come from {people}, and each counts once in a score, by "
+            f"{each_person(context)}."
         )
     interval = (
         f"Its {wording.full} is by the {_method(context.estimator._label())} method"
